@@ -1,0 +1,111 @@
+//! `lightfed lab …`
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use super::Global;
+use super::output::{count, note, print, table};
+use super::signals::Stop;
+use crate::error::Error;
+use crate::federation::Scheme;
+use crate::files;
+use crate::lab::{self, Lab, Plan, Ports};
+use crate::spectrum::MAX_SLOTS;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write a folder for each domain, with its configuration, network and certificates
+    #[command(after_help = "Example:\n  lightfed lab init --topology five-domains --dir lab")]
+    Init(Init),
+    /// Run one PCE process for each domain, until Ctrl-C
+    #[command(after_help = "Example:\n  lightfed lab up lab")]
+    Up {
+        /// The folder that `lab init` wrote
+        dir: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct Init {
+    /// A topology file, or the name of a built-in one
+    #[arg(long, value_name = "FILE|NAME")]
+    topology: PathBuf,
+    /// Where to write the lab
+    #[arg(long)]
+    dir: PathBuf,
+    /// Slots per fibre [default: the topology's own number, or 80]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_SLOTS.into()))]
+    wavelengths: Option<u16>,
+    /// The first loopback port. Each domain takes four
+    #[arg(long, value_name = "P", default_value_t = 7400, value_parser = clap::value_parser!(u16).range(1..))]
+    base_port: u16,
+    /// How the PCEs route: federated
+    #[arg(long, value_name = "S", default_value_t)]
+    scheme: Scheme,
+}
+
+pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
+    match command {
+        Command::Init(arguments) => init(global, arguments),
+        Command::Up { dir } => up(global, &dir).await,
+    }
+}
+
+fn init(global: &Global, Init { topology, dir, wavelengths, base_port, scheme }: Init) -> Result<(), Error> {
+    let topology = files::topology(&topology)?;
+    topology.warnings.iter().for_each(|warning| note("warning", warning));
+    topology.check_federation()?;
+    let ports = Ports::counting_from(base_port, topology.sites.len())?;
+    let configs = lab::init(&Plan { topology: &topology, wavelengths, scheme, ports }, &dir)?;
+    let domains = topology
+        .sites
+        .iter()
+        .zip(configs)
+        .map(|(site, config)| json!({"domain": site.name, "config": config.to_string_lossy()}));
+    global.show(&json!({"dir": dir.to_string_lossy(), "domains": domains.collect::<Vec<_>>()}), |_| {
+        let (domains, links) =
+            (count(topology.sites.len(), "domain"), count(topology.edges.len(), "border link"));
+        format!("wrote {domains} and {links} in {0}\nstart them with: lightfed lab up {0}", dir.display())
+    })
+}
+
+async fn up(global: &Global, dir: &Path) -> Result<(), Error> {
+    let mut stop = Stop::listen()?;
+    let mut lab = Lab::spawn(dir)?;
+    let result = tokio::select! {
+        () = stop.requested() => Ok(()),
+        result = supervise(global, &mut lab) => result,
+    };
+    lab.stop().await;
+    result
+}
+
+/// A PCE that ends does not take the others with it, so that one can be stopped to see what happens.
+async fn supervise(global: &Global, lab: &mut Lab) -> Result<(), Error> {
+    lab.ready().await?;
+    let members = lab.members.iter().map(|member| {
+        let [config, log] = [&member.config.path, &member.log].map(|path| path.display().to_string());
+        (member.config.domain.to_string(), member.pid, config, log)
+    });
+    if global.json {
+        let domains = members.map(
+            |(domain, pid, config, log)| json!({"domain": domain, "pid": pid, "config": config, "log": log}),
+        );
+        print(&json!({"ready": true, "domains": domains.collect::<Vec<_>>()}).to_string())?;
+    } else {
+        print(&table(
+            ["DOMAIN", "PID", "CONFIG", "LOG"],
+            members.map(|(domain, pid, config, log)| [domain, pid.to_string(), config, log]),
+        ))?;
+        print(&format!(
+            "ready: routes have converged in {}; Ctrl-C stops them",
+            count(lab.members.len(), "domain")
+        ))?;
+    }
+    while let Some(ending) = lab.next_exit().await {
+        note("warning", ending);
+    }
+    Err(Error::Failed("every PCE of the lab has stopped".into()))
+}

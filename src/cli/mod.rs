@@ -1,0 +1,120 @@
+//! The command line: arguments and printing, one file per command.
+
+mod check;
+mod demo;
+mod lab;
+mod links;
+mod output;
+mod path;
+mod peers;
+mod routes;
+mod serve;
+mod signals;
+mod status;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::daemon::{Client, ClientConfig};
+use crate::error::{Context, Error};
+use crate::topology::Problem;
+
+/// Lightpaths across optical network operators, without a central controller or shared topology.
+#[derive(Parser)]
+#[command(name = "lightfed", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(flatten)]
+    global: Global,
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  lightfed demo
+
+Exit status: 0 done, 1 failed, 2 bad usage or input, 3 blocked.";
+
+#[derive(Args)]
+#[command(next_help_heading = "Global options")]
+struct Global {
+    /// The PCE's configuration [default: ./pce.toml]
+    #[arg(long, short, global = true, env = "LIGHTFED_CONFIG", value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Print JSON, for scripts
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Watch five PCEs set up lightpaths, backtrack and learn
+    #[command(after_help = "Example:\n  lightfed demo")]
+    Demo,
+    /// Write and run a whole federation on this machine
+    #[command(
+        subcommand,
+        after_help = "Example:\n  lightfed lab init --topology five-domains --dir lab\n  lightfed lab up lab"
+    )]
+    Lab(lab::Command),
+    /// Check a PCE's configuration, network and certificates, and start nothing
+    #[command(after_help = "Example:\n  lightfed check --config lab/d1/pce.toml")]
+    Check,
+    /// Run a PCE
+    #[command(after_help = "Example:\n  lightfed serve --config lab/d1/pce.toml")]
+    Serve(serve::Arguments),
+    /// Show whether a PCE is ready, and where it listens
+    #[command(after_help = "Example:\n  lightfed status --config lab/d1/pce.toml")]
+    Status,
+    /// List the neighbours, and why any is down
+    #[command(after_help = "Example:\n  lightfed peers --config lab/d3/pce.toml")]
+    Peers,
+    /// List the routes to other domains
+    #[command(after_help = "Example:\n  lightfed routes --config lab/d3/pce.toml")]
+    Routes,
+    /// List this domain's links and the slots in use on them
+    #[command(after_help = "Example:\n  lightfed links --config lab/d3/pce.toml")]
+    Links,
+    /// Compute, create, list and delete lightpaths
+    #[command(subcommand, after_help = "Example:\n  lightfed path create d1/a d5/z --config lab/d1/pce.toml")]
+    Path(path::Command),
+}
+
+impl Global {
+    fn config(&self) -> Result<&Path, Problem> {
+        let here = Path::new("pce.toml");
+        self.config.as_deref().or(here.exists().then_some(here)).ok_or_else(|| {
+            Problem::new("there is no pce.toml here").help("give --config FILE, or set LIGHTFED_CONFIG")
+        })
+    }
+
+    async fn client(&self) -> Result<Client, Error> {
+        Client::connect(&ClientConfig::load(self.config()?)?).await
+    }
+}
+
+pub fn main() -> ExitCode {
+    let Cli { global, command } = Cli::parse();
+    // One thread is enough: the engine is a single task, and the store has a thread of its own.
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().context("cannot start");
+    match runtime.and_then(|runtime| runtime.block_on(run(&global, command))) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => output::fail(&global, &error),
+    }
+}
+
+async fn run(global: &Global, command: Command) -> Result<(), Error> {
+    match command {
+        Command::Demo => demo::run(global).await,
+        Command::Lab(command) => lab::run(global, command).await,
+        Command::Check => check::run(global),
+        Command::Serve(arguments) => serve::run(global, arguments).await,
+        Command::Status => status::run(global).await,
+        Command::Peers => peers::run(global).await,
+        Command::Routes => routes::run(global).await,
+        Command::Links => links::run(global).await,
+        Command::Path(command) => path::run(global, command).await,
+    }
+}

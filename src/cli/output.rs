@@ -1,0 +1,92 @@
+//! Printing: results to standard output, as text or JSON, and everything else to standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+use super::Global;
+use crate::error::{Context, Error};
+use crate::topology::printable;
+
+impl Global {
+    /// Prints a result in the form that was asked for.
+    pub fn show<T: Serialize>(&self, result: &T, text: impl FnOnce(&T) -> String) -> Result<(), Error> {
+        if self.json {
+            print(&serde_json::to_string_pretty(result).context("cannot write JSON")?)
+        } else {
+            print(&clean(&text(result)))
+        }
+    }
+}
+
+/// A reader that has gone away, as `head` does, is no failure.
+pub fn print(text: &str) -> Result<(), Error> {
+    match writeln!(io::stdout(), "{}", text.trim_end_matches('\n')) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error).context("cannot print"),
+        _ => Ok(()),
+    }
+}
+
+pub fn note(kind: &str, text: impl Display) {
+    drop(writeln!(io::stderr(), "{kind}: {}", clean(&text.to_string())));
+}
+
+fn clean(text: &str) -> String {
+    text.lines().map(printable).collect::<Vec<_>>().join("\n")
+}
+
+pub fn fail(global: &Global, error: &Error) -> ExitCode {
+    note("error", error);
+    match error {
+        Error::Failed(_) => ExitCode::from(1),
+        Error::Input(_) => ExitCode::from(2),
+        Error::Blocked { message, cause, backtracks } => {
+            if global.json {
+                let blocked = serde_json::json!({"state": "blocked", "cause": cause, "backtracks": backtracks, "message": message});
+                drop(global.show(&blocked, |_| String::new()));
+            }
+            ExitCode::from(3)
+        }
+    }
+}
+
+/// Aligned columns under a header.
+pub fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
+    align(std::iter::once(header.map(String::from)).chain(rows))
+}
+
+/// A label and a value on each line. A field without a value is left out.
+pub fn fields<'a>(fields: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    align(
+        fields.into_iter().filter(|(_, value)| !value.is_empty()).map(|(label, value)| [label.into(), value]),
+    )
+}
+
+fn align<const N: usize>(rows: impl Iterator<Item = [String; N]>) -> String {
+    let rows: Vec<[String; N]> = rows.map(|row| row.map(|cell| printable(&cell))).collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        let cells =
+            row.iter().zip(widths).map(|(cell, width)| cell.clone() + &" ".repeat(width - cell.width() + 2));
+        cells.collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// A count with its noun, as in `1 link` and `2 links`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A chain of domains. Names can hold hyphens, so those cannot join them.
+pub fn chain(domains: &[String]) -> String {
+    domains.join(" > ")
+}
+
+pub fn or_dash(value: Option<impl ToString>) -> String {
+    value.map_or("-".into(), |value| value.to_string())
+}

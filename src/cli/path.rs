@@ -1,0 +1,107 @@
+//! `lightfed path …`
+
+use clap::{Args, Subcommand};
+
+use super::Global;
+use super::output::{chain, fields, or_dash, table};
+use crate::daemon::pb::{Deleted, Path, PathRequest};
+use crate::error::Error;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find a path, and reserve nothing
+    #[command(after_help = "Example:\n  lightfed path compute d1/a d5/z")]
+    Compute(Request),
+    /// Set up a lightpath
+    #[command(after_help = "Example:\n  lightfed path create d1/a d5/z --name video")]
+    Create {
+        #[command(flatten)]
+        request: Request,
+        /// Name it. Repeating the command then gives the same lightpath
+        #[arg(long)]
+        name: Option<String>,
+    },
+    /// List the lightpaths that start in, cross or end in this domain
+    #[command(after_help = "Example:\n  lightfed path list --json")]
+    List,
+    /// Show one lightpath
+    #[command(after_help = "Example:\n  lightfed path show video")]
+    Show {
+        /// Its id or name
+        id: String,
+    },
+    /// Release a lightpath in every domain
+    #[command(after_help = "Example:\n  lightfed path delete video")]
+    Delete {
+        /// Its id or name
+        id: String,
+    },
+}
+
+#[derive(Args)]
+pub struct Request {
+    /// An endpoint of this domain, as domain/node or node
+    #[arg(value_name = "SRC")]
+    source: String,
+    /// Any endpoint, as domain/node
+    #[arg(value_name = "DST")]
+    destination: String,
+    /// Light only the direction from SRC to DST
+    #[arg(long)]
+    one_way: bool,
+}
+
+impl From<Request> for PathRequest {
+    fn from(Request { source, destination, one_way }: Request) -> Self {
+        Self { source, destination, one_way, name: None }
+    }
+}
+
+pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
+    let client = global.client().await?;
+    match command {
+        Command::Compute(request) => global.show(&client.compute(request.into()).await?, describe),
+        Command::Create { request, name } => {
+            global.show(&client.create(PathRequest { name, ..request.into() }).await?, describe)
+        }
+        Command::List => global.show(&client.paths().await?, |paths| list(paths)),
+        Command::Show { id } => global.show(&client.path(&id).await?, describe),
+        Command::Delete { id } => global.show(&client.delete(&id).await?, |Deleted { id, pending }| {
+            let rest =
+                if *pending { "; a domain on its chain is away, and lets go when it returns" } else { "" };
+            format!("deleted {id}{rest}")
+        }),
+    }
+}
+
+fn describe(path: &Path) -> String {
+    fields([
+        ("id", path.id.clone()),
+        ("name", path.name().into()),
+        ("state", path.state.clone()),
+        ("source", path.source.clone()),
+        ("destination", path.destination.clone()),
+        ("direction", if path.one_way { "one way" } else { "both" }.into()),
+        ("chain", chain(&path.chain)),
+        ("wavelength", format!("{} ({} THz)", path.wavelength, path.frequency_thz)),
+        ("hops here", chain(&path.hops)),
+        ("cost", path.cost.map(|cost| cost.to_string()).unwrap_or_default()),
+        ("backtracks", path.backtracks.to_string()),
+    ])
+}
+
+fn list(paths: &[Path]) -> String {
+    let rows = paths.iter().map(|path| {
+        [
+            path.id.clone(),
+            or_dash(path.name.as_ref()),
+            path.state.clone(),
+            path.source.clone(),
+            path.destination.clone(),
+            if path.one_way { "one" } else { "both" }.into(),
+            path.wavelength.to_string(),
+            chain(&path.chain),
+        ]
+    });
+    table(["ID", "NAME", "STATE", "SOURCE", "DESTINATION", "WAYS", "WAVELENGTH", "CHAIN"], rows)
+}

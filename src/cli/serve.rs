@@ -1,0 +1,57 @@
+//! `lightfed serve`
+
+use std::io::{self, IsTerminal};
+
+use clap::Args;
+use tokio::sync::oneshot;
+use tracing_subscriber::EnvFilter;
+
+use super::Global;
+use super::signals::Stop;
+use crate::daemon::{Config, Daemon, Sockets};
+use crate::error::Error;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// What to log: error, warn, info, debug (every message), or a filter such as lightfed=debug
+    #[arg(long, env = "LIGHTFED_LOG", default_value = "info", value_name = "LEVEL", value_parser = filter)]
+    log: String,
+    /// Stop when standard input closes, so as not to outlive `lab up`
+    #[arg(long, hide = true)]
+    stop_with_stdin: bool,
+}
+
+/// A bare level is for this program. Its libraries say only what goes wrong.
+fn filter(text: &str) -> Result<String, String> {
+    match text.parse::<tracing::Level>() {
+        Ok(level) => Ok(format!("error,lightfed={level}")),
+        Err(_) if text.contains('=') => {
+            EnvFilter::try_new(text).map(|_| text.into()).map_err(|error| error.to_string())
+        }
+        Err(_) => Err("expected error, warn, info, debug, or a filter".into()),
+    }
+}
+
+pub async fn run(global: &Global, arguments: Arguments) -> Result<(), Error> {
+    let config = Config::load(global.config()?)?;
+    let log =
+        tracing_subscriber::fmt().with_env_filter(arguments.log).with_writer(io::stderr).with_target(false);
+    // A log that cannot be written, as on a full disk, must not stop the PCE.
+    drop(log.with_ansi(io::stderr().is_terminal()).log_internal_errors(false).try_init());
+
+    let mut stop = Stop::listen()?;
+    let mut daemon = Daemon::start(config, Sockets::default()).await?;
+    tokio::select! {
+        () = stop.requested() => {}
+        () = stdin_closed(), if arguments.stop_with_stdin => {}
+        () = daemon.crashed() => return Err(Error::Failed("the PCE stopped unexpectedly; see the lines above".into())),
+    }
+    daemon.stop().await;
+    Ok(())
+}
+
+async fn stdin_closed() {
+    let (open, closed) = oneshot::channel::<()>();
+    std::thread::spawn(move || drop((io::copy(&mut io::stdin(), &mut io::sink()), open)));
+    drop(closed.await);
+}

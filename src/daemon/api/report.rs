@@ -1,0 +1,111 @@
+//! The engine's state as the API's messages.
+
+use super::{Addresses, pb};
+use crate::daemon::core::Core;
+use crate::federation::{Engine, LightpathId, Path, PathReport};
+use crate::spectrum::Direction;
+
+fn texts(items: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
+    items.into_iter().map(|item| item.to_string()).collect()
+}
+
+pub fn status(engine: &Engine, addresses: Addresses) -> pb::Status {
+    let peers = engine.peer_reports();
+    let peers_up = peers.iter().filter(|peer| peer.up).count();
+    pb::Status {
+        domain: engine.name().to_string(),
+        ready: peers_up == peers.len(),
+        peer_address: addresses.peering.to_string(),
+        api_address: addresses.api.to_string(),
+        pcep_address: None,
+        http_address: None,
+        version: env!("CARGO_PKG_VERSION").into(),
+        pid: std::process::id(),
+        scheme: engine.scheme().to_string(),
+        slots: engine.domain().grid().slots.into(),
+        endpoints: texts(engine.domain().endpoint_names()),
+        peers: peers.len() as u32,
+        peers_up: peers_up as u32,
+        destinations: engine.destination_count() as u32,
+        routes_pending: engine.has_routes_to_send(),
+        lightpaths: engine.path_reports(|_| true).len() as u32,
+        store_failing: engine.is_store_failing(),
+    }
+}
+
+pub fn peers(core: &Core) -> Vec<pb::Peer> {
+    let config = core.config.borrow();
+    let peers = core.engine.peer_reports().into_iter().map(|peer| pb::Peer {
+        domain: peer.domain.to_string(),
+        up: peer.up,
+        address: config.peer(&peer.domain).and_then(|peer| peer.address.clone()),
+        reason: core.sessions.reason(peer.id).map(String::from),
+        links: texts(peer.links),
+        unshared_links: texts(peer.unshared_links),
+        routes: peer.routes as u32,
+        route_messages_sent: peer.route_messages_sent,
+        route_messages_received: peer.route_messages_received,
+        violations: peer
+            .violations
+            .into_iter()
+            .map(|(violation, count)| (violation.code().into(), count))
+            .collect(),
+    });
+    peers.collect()
+}
+
+pub fn routes(engine: &Engine) -> Vec<pb::Route> {
+    let routes = engine.route_reports().into_iter().map(|route| pb::Route {
+        destination: route.destination.to_string(),
+        chain: texts(&*route.chain),
+        link: route.link.to_string(),
+        free: route.free as u32,
+        prefixes: texts(&*route.prefixes),
+    });
+    routes.collect()
+}
+
+pub fn links(engine: &Engine) -> Vec<pb::Link> {
+    let links = engine.domain().fibres().map(|fibre| pb::Link {
+        id: fibre.link.to_string(),
+        from: fibre.from,
+        to: fibre.to,
+        inter_domain: fibre.border,
+        up: true,
+        used: fibre.used.iter().map(u32::from).collect(),
+        free: fibre.free as u32,
+        km: fibre.km,
+    });
+    links.collect()
+}
+
+pub fn lightpaths(engine: &Engine, wanted: impl Fn(LightpathId) -> bool) -> Vec<pb::Path> {
+    engine.path_reports(wanted).iter().map(|report| lightpath(engine, report)).collect()
+}
+
+pub fn lightpath(engine: &Engine, report: &PathReport) -> pb::Path {
+    pb::Path {
+        id: report.id.to_string(),
+        state: report.state.code().into(),
+        name: report.name.as_ref().map(ToString::to_string),
+        ..path(engine, &report.path)
+    }
+}
+
+pub fn path(engine: &Engine, path: &Path) -> pb::Path {
+    let segment = engine.segment(path);
+    pb::Path {
+        source: path.query.source.to_string(),
+        destination: path.query.destination.to_string(),
+        one_way: path.query.direction == Direction::OneWay,
+        chain: texts(&*path.chain),
+        wavelength: path.channel.first.into(),
+        width: path.channel.width.into(),
+        frequency_thz: engine.domain().grid().centre_thz(path.channel),
+        backtracks: path.backtracks,
+        hops: texts(&segment.nodes),
+        links: texts(segment.all_links()),
+        cost: path.cost,
+        ..pb::Path::default()
+    }
+}

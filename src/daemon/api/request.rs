@@ -1,0 +1,94 @@
+//! From what a client sent to what the engine takes, and from the engine's failures to gRPC's.
+
+use std::sync::Arc;
+
+use tonic::Status;
+use tonic::metadata::MetadataValue;
+
+use super::{BACKTRACKS_KEY, CAUSE_KEY, pb};
+use crate::federation::{Cause, Command, Engine, Failure, LightpathId, Query};
+use crate::spectrum::Direction;
+use crate::topology::{Endpoint, Name, did_you_mean, nearest};
+
+pub fn name(text: &str) -> Result<Name, Status> {
+    text.parse().map_err(Status::invalid_argument)
+}
+
+/// A bare node is one of this domain's.
+pub fn endpoint(engine: &Engine, text: &str) -> Result<Endpoint, Status> {
+    if text.contains('/') {
+        return text.parse().map_err(Status::invalid_argument);
+    }
+    let node = name(text)?;
+    if engine.domain().endpoint(&node).is_none() {
+        let message =
+            format!("{node:?} is not an endpoint of {}; write an endpoint as domain/node", engine.name());
+        return Err(Status::invalid_argument(message));
+    }
+    Ok(Endpoint { domain: engine.name().clone(), node })
+}
+
+pub fn query(engine: &Engine, request: &pb::PathRequest) -> Result<Arc<Query>, Status> {
+    let query = Query::new(endpoint(engine, &request.source)?, endpoint(engine, &request.destination)?);
+    Ok(Arc::new(Query {
+        direction: if request.one_way { Direction::OneWay } else { Direction::Both },
+        ..query
+    }))
+}
+
+pub fn lightpath(engine: &Engine, text: &str) -> Result<LightpathId, Status> {
+    let name = name(text)?;
+    engine.lightpath_named(&name).or_else(|| name.as_str().parse().ok()).ok_or_else(|| unknown(name.as_str()))
+}
+
+pub fn unknown(id: &str) -> Status {
+    Status::not_found(format!("there is no lightpath {id:?} in this domain; `lightfed path list` shows them"))
+}
+
+pub fn refusal(engine: &Engine, command: &Command, failure: &Failure) -> Status {
+    let message = failure.to_string();
+    match failure {
+        Failure::Blocked { cause, backtracks } => {
+            let detail = match command {
+                Command::Compute(query) | Command::Create { query, .. } => detail(engine, query, *cause),
+                _ => None,
+            };
+            let message = message + &detail.unwrap_or_default();
+            tracing::info!(cause = cause.code(), backtracks, "blocked a request");
+            let mut status = Status::resource_exhausted(message);
+            status.metadata_mut().insert(CAUSE_KEY, MetadataValue::from_static(cause.code()));
+            status.metadata_mut().insert(BACKTRACKS_KEY, (*backtracks).into());
+            status
+        }
+        Failure::NotTheSource { .. } | Failure::SameEndpoint => Status::invalid_argument(message),
+        Failure::NameTaken(_) => Status::already_exists(message),
+        Failure::UnknownLightpath(id) => unknown(&id.to_string()),
+        Failure::NotStored => Status::aborted(message),
+    }
+}
+
+/// What this PCE can add to a cause from its own knowledge.
+fn detail(engine: &Engine, query: &Query, cause: Cause) -> Option<String> {
+    match cause {
+        Cause::UnknownEndpoint => {
+            let is_unknown_here = |end: &&Endpoint| {
+                end.domain == *engine.name() && engine.domain().endpoint(&end.node).is_none()
+            };
+            let Some(end) = [&query.source, &query.destination].into_iter().find(is_unknown_here) else {
+                return Some(format!(" {}", query.destination));
+            };
+            let help = did_you_mean(end.node.as_str(), engine.domain().endpoint_names().map(Name::as_str));
+            Some(format!(" {end}; {}", help.unwrap_or_else(|| "this domain has no endpoints".into())))
+        }
+        Cause::NoRoute => {
+            let (routes, wanted) = (engine.route_reports(), query.destination.domain.as_str());
+            let similar = nearest(wanted, routes.iter().map(|route| route.destination.as_str()))
+                .filter(|name| *name != wanted);
+            Some(match similar {
+                Some(name) => format!(" {wanted}; did you mean {name:?}?"),
+                None => format!(" {wanted}; see `lightfed routes` and `lightfed peers`"),
+            })
+        }
+        _ => None,
+    }
+}

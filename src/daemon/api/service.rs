@@ -1,0 +1,127 @@
+//! The operator API's calls.
+
+use tonic::{Request, Response, Status};
+
+use super::request::{self, refusal};
+use super::{Addresses, pb, report};
+use crate::daemon::core::{Core, Handle};
+use crate::federation::{Answer, Command};
+
+pub struct Service {
+    pub core: Handle,
+    pub addresses: Addresses,
+}
+
+type Reply<T> = Result<Response<T>, Status>;
+type Rows<T> = tokio_stream::Iter<std::vec::IntoIter<Result<T, Status>>>;
+
+fn stopping() -> Status {
+    Status::unavailable("the PCE is stopping")
+}
+
+impl Service {
+    async fn read<T: Send + 'static>(
+        &self,
+        read: impl FnOnce(&Core) -> Result<T, Status> + Send + 'static,
+    ) -> Reply<T> {
+        self.core.call(|core| read(core)).await.ok_or_else(stopping)?.map(Response::new)
+    }
+
+    async fn list<T: Send + 'static>(&self, list: fn(&Core) -> Vec<T>) -> Reply<Rows<T>> {
+        self.read(move |core| Ok(tokio_stream::iter(list(core).into_iter().map(Ok).collect::<Vec<_>>())))
+            .await
+    }
+
+    /// Gives the engine a command, and turns its answer into a message.
+    async fn run<T: Send + 'static>(
+        &self,
+        command: impl FnOnce(&Core) -> Result<Command, Status> + Send + 'static,
+        message: impl FnOnce(&Core, &Command, Answer) -> Option<T> + Send + 'static,
+    ) -> Reply<T> {
+        let answered = self.core.ask(|core, reply| match command(core) {
+            Err(status) => drop(reply.send(Err(status))),
+            Ok(command) => core.command(command.clone(), move |core, answer| {
+                drop(reply.send(match answer {
+                    Answer::Failed(failure) => Err(refusal(&core.engine, &command, &failure)),
+                    answer => {
+                        message(core, &command, answer).ok_or_else(|| Status::internal("unexpected answer"))
+                    }
+                }));
+            }),
+        });
+        answered.await.ok_or_else(stopping)?.map(Response::new)
+    }
+}
+
+#[tonic::async_trait]
+impl pb::pce_server::Pce for Service {
+    type ListPeersStream = Rows<pb::Peer>;
+    type ListRoutesStream = Rows<pb::Route>;
+    type ListLinksStream = Rows<pb::Link>;
+    type ListPathsStream = Rows<pb::Path>;
+
+    async fn get_status(&self, _: Request<pb::GetStatusRequest>) -> Reply<pb::Status> {
+        let addresses = self.addresses;
+        self.read(move |core| Ok(report::status(&core.engine, addresses))).await
+    }
+
+    async fn list_peers(&self, _: Request<pb::ListRequest>) -> Reply<Self::ListPeersStream> {
+        self.list(report::peers).await
+    }
+
+    async fn list_routes(&self, _: Request<pb::ListRequest>) -> Reply<Self::ListRoutesStream> {
+        self.list(|core| report::routes(&core.engine)).await
+    }
+
+    async fn list_links(&self, _: Request<pb::ListRequest>) -> Reply<Self::ListLinksStream> {
+        self.list(|core| report::links(&core.engine)).await
+    }
+
+    async fn list_paths(&self, _: Request<pb::ListRequest>) -> Reply<Self::ListPathsStream> {
+        self.list(|core| report::lightpaths(&core.engine, |_| true)).await
+    }
+
+    async fn get_path(&self, request: Request<pb::PathId>) -> Reply<pb::Path> {
+        self.read(move |core| {
+            let id = request::lightpath(&core.engine, &request.get_ref().id)?;
+            report::lightpaths(&core.engine, |other| other == id)
+                .pop()
+                .ok_or_else(|| request::unknown(&id.to_string()))
+        })
+        .await
+    }
+
+    async fn compute_path(&self, request: Request<pb::PathRequest>) -> Reply<pb::Path> {
+        let command =
+            move |core: &Core| request::query(&core.engine, request.get_ref()).map(Command::Compute);
+        self.run(command, |core, _, answer| match answer {
+            Answer::Computed(path) => Some(report::path(&core.engine, &path)),
+            _ => None,
+        })
+        .await
+    }
+
+    async fn create_path(&self, request: Request<pb::PathRequest>) -> Reply<pb::Path> {
+        let command = move |core: &Core| {
+            let name = request.get_ref().name.as_deref().map(request::name).transpose()?;
+            Ok(Command::Create { query: request::query(&core.engine, request.get_ref())?, name })
+        };
+        self.run(command, |core, _, answer| match answer {
+            Answer::Created(created) => Some(report::lightpath(&core.engine, &created)),
+            _ => None,
+        })
+        .await
+    }
+
+    async fn delete_path(&self, request: Request<pb::PathId>) -> Reply<pb::Deleted> {
+        let command =
+            move |core: &Core| request::lightpath(&core.engine, &request.get_ref().id).map(Command::Delete);
+        self.run(command, |_, command, answer| match (command, answer) {
+            (Command::Delete(id), Answer::Deleted { pending }) => {
+                Some(pb::Deleted { id: id.to_string(), pending })
+            }
+            _ => None,
+        })
+        .await
+    }
+}

@@ -1,0 +1,79 @@
+//! The keys of `pce.toml`.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::federation::Scheme;
+use crate::topology::DomainId;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct File {
+    pub domain: DomainId,
+    pub network: Spanned<PathBuf>,
+    pub store: Option<PathBuf>,
+    #[serde(default)]
+    pub scheme: Scheme,
+    pub tls: TlsTable,
+    pub peering: PeeringTable,
+    pub api: ApiTable,
+    pub client: Option<ClientTable>,
+    #[serde(default)]
+    pub search: SearchTable,
+    #[serde(default)]
+    pub peer: Vec<PeerTable>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TlsTable {
+    pub ca: Spanned<PathBuf>,
+    pub certificate: Spanned<PathBuf>,
+    pub key: Spanned<PathBuf>,
+    pub name: Option<Spanned<String>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PeeringTable {
+    pub listen: Spanned<SocketAddr>,
+    pub keepalive_seconds: Option<Spanned<f64>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ApiTable {
+    pub listen: Spanned<SocketAddr>,
+    pub client_ca: Spanned<PathBuf>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ClientTable {
+    pub certificate: Spanned<PathBuf>,
+    pub key: Spanned<PathBuf>,
+    pub address: Option<Spanned<String>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SearchTable {
+    pub detours: Option<Spanned<Vec<i64>>>,
+    pub backtracks: Option<Spanned<i64>>,
+    pub deadline_seconds: Option<Spanned<f64>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PeerTable {
+    pub domain: Spanned<DomainId>,
+    pub address: Option<Spanned<String>>,
+    pub ca: Spanned<PathBuf>,
+    pub tls_name: Option<Spanned<String>>,
+    pub max_requests: Option<Spanned<i64>>,
+    pub max_holds: Option<Spanned<i64>>,
+    pub max_routes: Option<Spanned<i64>>,
+}

@@ -1,0 +1,160 @@
+//! `pce.toml` and the files that it names, read and checked as a whole.
+
+mod client;
+mod file;
+mod source;
+
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustls::pki_types::ServerName;
+use toml::Spanned;
+
+pub use client::ClientConfig;
+use file::{File, PeerTable, SearchTable};
+use source::Source;
+
+use super::tls::{self, Identity, Trust};
+use crate::federation::{MAX_BACKTRACKS, Policy, Scheme, Settings, Tuning};
+use crate::topology::{self, DomainId, Problem};
+
+pub struct Config {
+    pub settings: Settings,
+    pub store: PathBuf,
+    pub peering_address: SocketAddr,
+    pub api_address: SocketAddr,
+    /// How often a quiet session is pinged.
+    pub keepalive: Duration,
+    pub identity: Identity,
+    /// Who may call the operator API.
+    pub clients: Trust,
+    pub peers: Vec<Arc<PeerConfig>>,
+    /// What is wrong, but no reason to keep the other sessions and the lightpaths from running.
+    pub faults: Vec<Problem>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct PeerConfig {
+    pub domain: DomainId,
+    /// `host:port`. Without one, this PCE waits to be dialled.
+    pub address: Option<String>,
+    /// Trusted for this peer alone.
+    pub trust: Trust,
+    pub tls_name: ServerName<'static>,
+}
+
+impl Config {
+    pub fn load(path: &Path) -> Result<Self, Problem> {
+        Source::with(path, Self::read)
+    }
+
+    pub fn peer(&self, domain: &DomainId) -> Option<&Arc<PeerConfig>> {
+        self.peers.iter().find(|peer| peer.domain == *domain)
+    }
+
+    fn read(source: Source, file: File) -> Result<Self, Problem> {
+        let mut faults = Vec::new();
+        let identity = source.identity(&file.tls.certificate, &file.tls.key)?;
+        let name = source.tls_name(&file.domain, &file.tls.name)?;
+        if let Err(error) = source.trust(&file.tls.ca)?.verify_own(&identity, &name) {
+            let (name, reason) = (name.to_str(), tls::explain(&error));
+            return Err(source
+                .problem(&file.tls.certificate, format!("peers would refuse this certificate: {reason}"))
+                .help(format!(
+                    "it must come from `tls.ca`, name {name:?}, and serve for both client and server"
+                )));
+        }
+        let clients = source.trust(&file.api.client_ca)?;
+        faults.extend(source.expiry(&file.tls.ca).into_iter().chain(source.expiry(&file.api.client_ca)));
+
+        let mut peers: Vec<Arc<PeerConfig>> = Vec::new();
+        let mut policies = Vec::new();
+        for table in &file.peer {
+            let peer = read_peer(source, table)?;
+            if peer.domain == file.domain || peers.iter().any(|other| other.domain == peer.domain) {
+                let message = format!("{:?} is listed twice, as this domain or as a peer", peer.domain);
+                return Err(source
+                    .problem(&table.domain, message)
+                    .help("keep one [[peer]] table per neighbour"));
+            }
+            if peer.trust.overlaps(&clients) {
+                return Err(source
+                    .problem(
+                        &table.ca,
+                        "this CA is also `api.client_ca`, which would let the peer call the operator API",
+                    )
+                    .help("give the operator API a CA of its own"));
+            }
+            faults.extend(source.expiry(&table.ca));
+            policies.push((peer.domain.clone(), read_policy(source, table)?));
+            peers.push(Arc::new(peer));
+        }
+
+        let names: Vec<DomainId> = peers.iter().map(|peer| peer.domain.clone()).collect();
+        let network = topology::read_network(&source.read(&file.network)?, &names)
+            .map_err(|problem| problem.in_file(source.path(&file.network).display()))?;
+        let linked =
+            |table: &&PeerTable| network.borders.iter().any(|border| border.peer == *table.domain.get_ref());
+        faults.extend(file.peer.iter().filter(|table| !linked(table)).map(|table| {
+            source
+                .problem(
+                    &table.domain,
+                    format!("no border link leads to the peer {:?}", table.domain.get_ref()),
+                )
+                .help("add a [[border]] table for it to the network file")
+        }));
+        if file.api.listen.get_ref() == file.peering.listen.get_ref() && file.api.listen.get_ref().port() != 0
+        {
+            let problem =
+                source.problem(&file.api.listen, "the operator API and peering have the same address");
+            return Err(problem.help("give each a port of its own"));
+        }
+
+        let tuning = read_tuning(source, file.scheme, &file.search)?;
+        Ok(Self {
+            settings: Settings { domain: file.domain, network, peers: policies, tuning },
+            store: source.resolve(file.store.as_deref().unwrap_or(Path::new("lightpaths.redb"))),
+            peering_address: *file.peering.listen.get_ref(),
+            api_address: *file.api.listen.get_ref(),
+            keepalive: source.seconds(&file.peering.keepalive_seconds)?.unwrap_or(Duration::from_secs(2)),
+            identity,
+            clients,
+            peers,
+            faults,
+        })
+    }
+}
+
+fn read_peer(source: Source, table: &PeerTable) -> Result<PeerConfig, Problem> {
+    let domain = table.domain.get_ref().clone();
+    let address = table.address.as_ref().map(|address| source.address(address)).transpose()?;
+    Ok(PeerConfig {
+        tls_name: source.tls_name(&domain, &table.tls_name)?,
+        domain,
+        address,
+        trust: source.trust(&table.ca)?,
+    })
+}
+
+fn read_policy(source: Source, table: &PeerTable) -> Result<Policy, Problem> {
+    let default = Policy::default();
+    let limit = |value: &Option<Spanned<i64>>| source.number(value, 1..=1_000_000);
+    Ok(Policy {
+        max_requests: limit(&table.max_requests)?.unwrap_or(default.max_requests),
+        max_holds: limit(&table.max_holds)?.unwrap_or(default.max_holds),
+        max_routes: limit(&table.max_routes)?.unwrap_or(default.max_routes),
+    })
+}
+
+fn read_tuning(source: Source, scheme: Scheme, table: &SearchTable) -> Result<Tuning, Problem> {
+    let mut tuning = scheme.tuning();
+    if let Some(detours) = &table.detours {
+        tuning.detours = source.check(detours, |detours| Tuning::check_detours(detours))?;
+    }
+    tuning.backtracks =
+        source.number(&table.backtracks, 0..=MAX_BACKTRACKS.into())?.unwrap_or(tuning.backtracks);
+    tuning.deadline = source.seconds(&table.deadline_seconds)?.unwrap_or(tuning.deadline);
+    Ok(tuning)
+}

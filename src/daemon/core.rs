@@ -1,0 +1,174 @@
+//! The one task that owns the engine. Everything else reaches it through a [`Handle`], and it carries
+//! out what the engine asks for.
+
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use rustc_hash::FxHashMap;
+use tokio::sync::{broadcast, mpsc, oneshot, watch};
+use tokio::time::{Instant, sleep_until};
+
+use super::config::Config;
+use super::events::Happening;
+use super::sessions::Sessions;
+use super::writer::{Batch, Writer};
+use crate::federation::{Answer, Command, Engine, Output, Ticket, Time};
+
+/// Senders wait their turn once this many jobs are queued, so no one of them can crowd out the rest.
+const QUEUE: usize = 256;
+
+pub type Job = Box<dyn FnOnce(&mut Core) + Send>;
+type Reply = Box<dyn FnOnce(&mut Core, Answer) + Send>;
+
+/// Unix time that never goes back: the wall clock at the start, and a monotonic one since.
+#[derive(Clone, Copy)]
+pub struct Clock {
+    started: Instant,
+    at_start: Time,
+}
+
+pub struct Core {
+    pub engine: Engine,
+    pub config: watch::Sender<Arc<Config>>,
+    pub sessions: Sessions,
+    pub events: broadcast::Sender<Happening>,
+    clock: Clock,
+    replies: FxHashMap<Ticket, Reply>,
+    last_ticket: u64,
+    /// Once set, the core ends as soon as every command is answered, or at this time.
+    stop_by: Option<Instant>,
+}
+
+#[derive(Clone)]
+pub struct Handle {
+    jobs: mpsc::Sender<Job>,
+    config: watch::Receiver<Arc<Config>>,
+}
+
+impl Clock {
+    pub fn start() -> Self {
+        let since_epoch = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+        Self { started: Instant::now(), at_start: Time::default() + since_epoch }
+    }
+
+    pub fn now(self) -> Time {
+        self.at_start + self.started.elapsed()
+    }
+
+    fn instant(self, time: Time) -> Instant {
+        self.started + time.since(self.at_start)
+    }
+}
+
+impl Core {
+    pub fn new(engine: Engine, config: Config, clock: Clock) -> (Self, Handle, mpsc::Receiver<Job>) {
+        let (config, watched) = watch::channel(Arc::new(config));
+        let (jobs, queue) = mpsc::channel(QUEUE);
+        let core = Self {
+            engine,
+            config,
+            sessions: Sessions::default(),
+            events: broadcast::Sender::new(1024),
+            clock,
+            replies: FxHashMap::default(),
+            last_ticket: 0,
+            stop_by: None,
+        };
+        (core, Handle { jobs, config: watched }, queue)
+    }
+
+    pub fn now(&self) -> Time {
+        self.clock.now()
+    }
+
+    /// Runs until stopped, and returns once the last writes are on disk.
+    pub async fn run(mut self, mut queue: mpsc::Receiver<Job>, writer: Writer) {
+        let mut jobs = Vec::new();
+        self.drain(&writer);
+        while self.stop_by.is_none_or(|limit| !self.replies.is_empty() && Instant::now() < limit) {
+            let timeout = self.engine.poll_timeout().map(|time| self.clock.instant(time));
+            let wake = timeout.into_iter().chain(self.stop_by).min();
+            tokio::select! {
+                biased;
+                received = queue.recv_many(&mut jobs, QUEUE) => if received == 0 { break },
+                () = async { sleep_until(wake.unwrap_or_else(Instant::now)).await }, if wake.is_some() => {}
+            }
+            for job in jobs.drain(..) {
+                job(&mut self);
+                self.drain(&writer);
+            }
+            if timeout.is_some_and(|timeout| timeout <= Instant::now()) {
+                self.engine.handle_timeout(self.now());
+                self.drain(&writer);
+            }
+        }
+        drop((self, queue));
+        writer.finish().await;
+    }
+
+    /// Commands that are under way get a moment to finish.
+    pub fn stop(&mut self) {
+        self.stop_by = Some(Instant::now() + Duration::from_secs(2));
+    }
+
+    /// `reply` runs in the core, so it sees the state that the answer describes.
+    pub fn command(&mut self, command: Command, reply: impl FnOnce(&mut Core, Answer) + Send + 'static) {
+        if self.stop_by.is_none() {
+            self.last_ticket += 1;
+            self.replies.insert(Ticket(self.last_ticket), Box::new(reply));
+            self.engine.handle_command(self.now(), Ticket(self.last_ticket), command);
+        }
+    }
+
+    /// What one input changed goes to the store as one batch, so that it is stored whole or not at all.
+    fn drain(&mut self, writer: &Writer) {
+        let mut batch = Batch::default();
+        while let Some(output) = self.engine.poll_output() {
+            match output {
+                Output::Send(peer, message) => self.send(peer, &message),
+                Output::Persist(key, mark) => batch.add(key, self.engine.record(key), mark),
+                Output::Answer(ticket, answer) => {
+                    if let Some(reply) = self.replies.remove(&ticket) {
+                        reply(self, *answer);
+                    }
+                }
+                Output::Event(event) => self.log(&event),
+            }
+        }
+        writer.write(batch);
+    }
+}
+
+impl Handle {
+    pub fn config(&self) -> Arc<Config> {
+        self.config.borrow().clone()
+    }
+
+    /// Queues a job. It is dropped if the core has stopped.
+    pub async fn tell(&self, job: impl FnOnce(&mut Core) + Send + 'static) {
+        drop(self.jobs.send(Box::new(job)).await);
+    }
+
+    /// The same, from a thread outside the runtime.
+    pub fn tell_blocking(&self, job: impl FnOnce(&mut Core) + Send + 'static) {
+        drop(self.jobs.blocking_send(Box::new(job)));
+    }
+
+    /// `None` if the core has stopped.
+    pub async fn call<R: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut Core) -> R + Send + 'static,
+    ) -> Option<R> {
+        self.ask(|core, reply| drop(reply.send(job(core)))).await
+    }
+
+    /// For a job whose result comes later.
+    pub async fn ask<R: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut Core, oneshot::Sender<R>) + Send + 'static,
+    ) -> Option<R> {
+        let (reply, result) = oneshot::channel();
+        self.tell(|core| job(core, reply)).await;
+        result.await.ok()
+    }
+}

@@ -1,0 +1,130 @@
+//! The PCE process: it gives the engine sockets, a clock and a store.
+
+mod api;
+mod client;
+mod config;
+mod core;
+mod events;
+mod peering;
+mod pki;
+mod sessions;
+mod store;
+mod tls;
+mod transport;
+mod writer;
+
+#[cfg(test)]
+pub mod testing;
+
+use std::io;
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use rand::SeedableRng;
+use tokio::net::TcpListener;
+use tokio::sync::{broadcast, watch};
+use tokio::task::{JoinHandle, JoinSet};
+
+pub use api::pb;
+pub use client::Client;
+pub use config::{ClientConfig, Config};
+pub use events::Happening;
+pub use pki::{CERTIFICATE_DAYS, Credentials};
+
+use self::core::{Clock, Core, Handle};
+use crate::error::{Context, Error};
+use crate::federation::{Engine, Random};
+use store::Store;
+use writer::Writer;
+
+/// A running PCE.
+pub struct Daemon {
+    handle: Handle,
+    core: JoinHandle<()>,
+    tasks: JoinSet<()>,
+    stopping: watch::Sender<()>,
+    events: broadcast::Sender<Happening>,
+}
+
+/// Sockets that the caller has bound already, to use in place of the configured addresses.
+#[derive(Default)]
+pub struct Sockets {
+    pub peering: Option<std::net::TcpListener>,
+    pub api: Option<std::net::TcpListener>,
+}
+
+impl Daemon {
+    pub async fn start(config: Config, sockets: Sockets) -> Result<Self, Error> {
+        let clock = Clock::start();
+        let (store, contents) = Store::open(&config.store, &config.settings.domain)?;
+        let mut engine = Engine::new(&config.settings, contents.id, Random::from_seed(rand::random()));
+        engine.load(clock.now(), contents.records).map_err(|reason| {
+            Error::input(format!(
+                "the stored {reason}; put that back, and delete the lightpath before the change"
+            ))
+        })?;
+        let (peering, peering_address) =
+            bind(sockets.peering, config.peering_address, "peering.listen").await?;
+        let (api, api_address) = bind(sockets.api, config.api_address, "api.listen").await?;
+        let addresses = api::Addresses { peering: peering_address, api: api_address };
+        let standard = api::standard_services().await?;
+        config.faults.iter().for_each(|fault| tracing::warn!("{fault}"));
+        tracing::info!(domain = %engine.name(), peering = %addresses.peering, api = %addresses.api, "serving");
+
+        let (core, handle, queue) = Core::new(engine, config, clock);
+        let writer = Writer::start(store, handle.clone()).context("cannot start the store's thread")?;
+        let (stopping, events) = (watch::Sender::new(()), core.events.clone());
+        let mut tasks = JoinSet::new();
+        tasks.spawn(peering::listen(peering, handle.clone()));
+        tasks.spawn(api::listen(api, handle.clone(), standard, addresses, stopping.subscribe()));
+        for peer in &handle.config().peers {
+            tasks.spawn(peering::dial(handle.clone(), peer.clone()));
+        }
+        Ok(Self { handle, core: tokio::spawn(core.run(queue, writer)), tasks, stopping, events })
+    }
+
+    pub fn watch(&self) -> broadcast::Receiver<Happening> {
+        self.events.subscribe()
+    }
+
+    /// Ends only if the core does, which is a bug. A PCE without one must not look alive.
+    pub async fn crashed(&mut self) {
+        drop((&mut self.core).await);
+    }
+
+    /// Finishes what is under way, closes the sessions and the store, and leaves every lightpath lit.
+    pub async fn stop(mut self) {
+        self.handle.tell(Core::stop).await;
+        drop(self.core.await);
+        self.stopping.send_replace(());
+        // The listener keeps one receiver, and each open connection another.
+        for _ in 0..100 {
+            if self.stopping.receiver_count() <= 1 {
+                break;
+            }
+            tokio::time::sleep(Duration::from_millis(5)).await;
+        }
+        self.tasks.shutdown().await;
+        tracing::info!("stopped");
+    }
+}
+
+async fn bind(
+    bound: Option<std::net::TcpListener>,
+    address: SocketAddr,
+    key: &str,
+) -> Result<(TcpListener, SocketAddr), Error> {
+    let listener = match bound {
+        Some(bound) => bound.set_nonblocking(true).and_then(|()| TcpListener::from_std(bound)),
+        None => TcpListener::bind(address).await,
+    };
+    let listener = listener.and_then(|listener| listener.local_addr().map(|address| (listener, address)));
+    listener.map_err(|error| {
+        Error::Failed(match error.kind() {
+            io::ErrorKind::AddrInUse => {
+                format!("{address} is in use; stop what listens there, or change `{key}`")
+            }
+            _ => format!("cannot listen on {address}: {error}; change `{key}`"),
+        })
+    })
+}

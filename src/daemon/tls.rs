@@ -1,0 +1,222 @@
+//! Mutual TLS, with a CA for each peer.
+
+use std::sync::{Arc, LazyLock};
+
+use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerifier};
+use rustls::client::{WebPkiServerVerifier, verify_server_name};
+use rustls::crypto::{CryptoProvider, verify_tls12_signature, verify_tls13_signature};
+use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
+use rustls::server::danger::{ClientCertVerified, ClientCertVerifier};
+use rustls::server::{NoServerSessionStorage, ParsedCertificate, WebPkiClientVerifier};
+use rustls::sign::{CertifiedKey, SingleCertAndKey};
+use rustls::{
+    AlertDescription, CertificateError, ClientConfig, DigitallySignedStruct, DistinguishedName, Error,
+    RootCertStore, ServerConfig, SignatureScheme,
+};
+use x509_parser::parse_x509_certificate;
+use x509_parser::time::ASN1Time;
+
+use super::config::PeerConfig;
+use crate::topology::DomainId;
+
+#[allow(deprecated, reason = "ring needs only a C compiler; the price is no post-quantum key exchange")]
+static PROVIDER: LazyLock<Arc<CryptoProvider>> =
+    LazyLock::new(|| Arc::new(rustls::crypto::ring::default_provider()));
+
+/// The name that a domain's certificate carries. A DNS name cannot end in a number, so a domain's
+/// that does gets a suffix.
+pub fn default_name(domain: &DomainId) -> String {
+    let numeric =
+        domain.as_str().rsplit('.').next().is_some_and(|last| last.bytes().all(|byte| byte.is_ascii_digit()));
+    if numeric { format!("{domain}.lightfed") } else { domain.to_string() }
+}
+
+/// A certificate chain and its key.
+#[derive(Clone)]
+pub struct Identity(Arc<CertifiedKey>);
+
+impl Identity {
+    pub fn new(chain: Vec<CertificateDer<'static>>, key: PrivateKeyDer<'static>) -> Result<Self, Error> {
+        CertifiedKey::from_der(chain, key, &PROVIDER).map(Arc::new).map(Self)
+    }
+
+    pub fn chain(&self) -> &[CertificateDer<'static>] {
+        &self.0.cert
+    }
+
+    /// Sessions are never resumed, so every connection meets the certificates of the day.
+    pub fn server(&self, clients: Arc<dyn ClientCertVerifier>) -> Result<ServerConfig, Error> {
+        let mut config = ServerConfig::builder_with_provider(PROVIDER.clone())
+            .with_safe_default_protocol_versions()?
+            .with_client_cert_verifier(clients)
+            .with_cert_resolver(Arc::new(SingleCertAndKey::from(self.0.clone())));
+        config.session_storage = Arc::new(NoServerSessionStorage {});
+        config.send_tls13_tickets = 0;
+        Ok(config)
+    }
+}
+
+/// The CAs in one file.
+#[derive(Clone, Debug)]
+pub struct Trust {
+    roots: Arc<RootCertStore>,
+    pub clients: Arc<dyn ClientCertVerifier>,
+    servers: Arc<WebPkiServerVerifier>,
+}
+
+impl PartialEq for Trust {
+    fn eq(&self, other: &Self) -> bool {
+        self.roots.roots == other.roots.roots
+    }
+}
+
+impl Trust {
+    pub fn new(certificates: Vec<CertificateDer<'static>>) -> Result<Self, Box<dyn std::error::Error>> {
+        let mut roots = RootCertStore::empty();
+        certificates.into_iter().try_for_each(|certificate| roots.add(certificate))?;
+        let roots = Arc::new(roots);
+        Ok(Self {
+            clients: WebPkiClientVerifier::builder_with_provider(roots.clone(), PROVIDER.clone()).build()?,
+            servers: WebPkiServerVerifier::builder_with_provider(roots.clone(), PROVIDER.clone()).build()?,
+            roots,
+        })
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let keys = |trust: &Self| {
+            trust.roots.roots.iter().map(|root| root.subject_public_key_info.to_vec()).collect()
+        };
+        let (ours, theirs): (Vec<_>, Vec<_>) = (keys(self), keys(other));
+        ours.iter().any(|key| theirs.contains(key))
+    }
+
+    pub fn verify_client(&self, chain: &[CertificateDer]) -> Result<(), Error> {
+        let (leaf, rest) = chain.split_first().ok_or(Error::NoCertificatesPresented)?;
+        self.clients.verify_client_cert(leaf, rest, UnixTime::now()).map(drop)
+    }
+
+    /// Checks a PCE's own certificate as its peers will, whichever side dials.
+    pub fn verify_own(&self, identity: &Identity, name: &ServerName) -> Result<(), Error> {
+        let (leaf, rest) = identity.chain().split_first().ok_or(Error::NoCertificatesPresented)?;
+        self.servers.verify_server_cert(leaf, rest, name, &[], UnixTime::now())?;
+        self.verify_client(identity.chain())
+    }
+
+    pub fn client(&self, identity: Option<&Identity>) -> Result<ClientConfig, Error> {
+        let builder = ClientConfig::builder_with_provider(PROVIDER.clone())
+            .with_safe_default_protocol_versions()?
+            .with_webpki_verifier(self.servers.clone());
+        Ok(match identity {
+            Some(identity) => {
+                builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(identity.0.clone())))
+            }
+            None => builder.with_no_client_auth(),
+        })
+    }
+}
+
+impl PeerConfig {
+    /// The certificate must name this peer, and come from this peer's own CA.
+    pub fn verify(&self, chain: &[CertificateDer]) -> Result<(), Error> {
+        let leaf = chain.first().ok_or(Error::NoCertificatesPresented)?;
+        verify_server_name(&ParsedCertificate::try_from(leaf)?, &self.tls_name)?;
+        self.trust.verify_client(chain)
+    }
+}
+
+/// Lets a handshake finish only for a certificate that is right for one of the peers.
+#[derive(Debug)]
+pub struct AnyPeer(pub Vec<Arc<PeerConfig>>);
+
+impl ClientCertVerifier for AnyPeer {
+    /// Naming the CAs would tell anyone who connects who this domain's neighbours are.
+    fn root_hint_subjects(&self) -> &[DistinguishedName] {
+        &[]
+    }
+
+    fn verify_client_cert(
+        &self,
+        leaf: &CertificateDer,
+        rest: &[CertificateDer],
+        _: UnixTime,
+    ) -> Result<ClientCertVerified, Error> {
+        use CertificateError::{NotValidForName, NotValidForNameContext};
+        let chain: Vec<_> = std::iter::once(leaf).chain(rest).cloned().collect();
+        let mut refusal = Error::from(NotValidForName);
+        for peer in &self.0 {
+            match peer.verify(&chain) {
+                Ok(()) => return Ok(ClientCertVerified::assertion()),
+                Err(Error::InvalidCertificate(NotValidForName | NotValidForNameContext { .. })) => {}
+                Err(error) => refusal = error,
+            }
+        }
+        Err(refusal)
+    }
+
+    fn verify_tls12_signature(
+        &self,
+        message: &[u8],
+        certificate: &CertificateDer,
+        signed: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
+        verify_tls12_signature(message, certificate, signed, &PROVIDER.signature_verification_algorithms)
+    }
+
+    fn verify_tls13_signature(
+        &self,
+        message: &[u8],
+        certificate: &CertificateDer,
+        signed: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
+        verify_tls13_signature(message, certificate, signed, &PROVIDER.signature_verification_algorithms)
+    }
+
+    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
+        PROVIDER.signature_verification_algorithms.supported_schemes()
+    }
+}
+
+/// Why a certificate is not valid today, if it is not.
+pub fn validity_fault(certificate: &CertificateDer) -> Option<String> {
+    let Ok((_, parsed)) = parse_x509_certificate(certificate) else { return Some("cannot be read".into()) };
+    let (validity, now) = (parsed.validity(), ASN1Time::now());
+    if now > validity.not_after {
+        return Some(format!("expired on {}", validity.not_after.to_datetime().date()));
+    }
+    (now < validity.not_before)
+        .then(|| format!("is not valid until {}", validity.not_before.to_datetime().date()))
+}
+
+/// A failed handshake in plain words.
+pub fn explain(error: &Error) -> String {
+    use CertificateError::*;
+    let words = match error {
+        Error::InvalidCertificate(UnknownIssuer | BadSignature) => {
+            "wrong CA: the certificate is not from the CA that is trusted for it"
+        }
+        Error::InvalidCertificate(NotValidForNameContext { expected, .. }) => {
+            return format!("wrong name: the certificate does not name {:?}", expected.to_str());
+        }
+        Error::InvalidCertificate(NotValidForName) => "wrong name: the certificate names no peer of this PCE",
+        Error::InvalidCertificate(Expired | ExpiredContext { .. }) => {
+            "expired: the certificate is past its last day"
+        }
+        Error::InvalidCertificate(NotValidYet | NotValidYetContext { .. }) => {
+            "the certificate is not valid yet; check both clocks"
+        }
+        Error::NoCertificatesPresented => "no certificate was presented",
+        Error::AlertReceived(AlertDescription::UnknownCA | AlertDescription::DecryptError) => {
+            "wrong CA: the other side does not trust the CA of our certificate"
+        }
+        Error::AlertReceived(AlertDescription::BadCertificate) => {
+            "wrong name: the other side does not expect the name in our certificate"
+        }
+        Error::AlertReceived(AlertDescription::CertificateExpired) => {
+            "expired: the other side finds our certificate out of date"
+        }
+        Error::AlertReceived(AlertDescription::CertificateRequired) => "the other side wants a certificate",
+        Error::InvalidMessage(_) => "the other side does not speak TLS",
+        other => return other.to_string(),
+    };
+    words.into()
+}

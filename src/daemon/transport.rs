@@ -1,0 +1,145 @@
+//! gRPC connections over TLS, in both directions. The daemon owns each connection, so it knows who is
+//! at the other end and can hang up.
+
+use std::convert::Infallible;
+use std::io;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use hyper::body::Incoming;
+use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use rustls::pki_types::{CertificateDer, ServerName};
+use tokio::io::AsyncBufReadExt;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+use tokio_rustls::{TlsAcceptor, TlsConnector, client, server};
+use tonic::transport::{Channel, Endpoint};
+
+use super::tls;
+
+/// How long the other side has to show who it is.
+pub const HANDSHAKE: Duration = Duration::from_secs(5);
+/// How long last words may take to leave before a connection is closed.
+const LINGER: Duration = Duration::from_millis(500);
+
+/// A ping may go unanswered for this long before the connection counts as dead.
+fn patience(keepalive: Duration) -> Duration {
+    keepalive * 2
+}
+
+/// Runs `serve` for each connection, with at most `most` permits out at once. Dropping the future
+/// closes every connection.
+pub async fn listen<F>(
+    listener: TcpListener,
+    most: usize,
+    serve: impl Fn(TcpStream, SocketAddr, OwnedSemaphorePermit) -> F,
+) where
+    F: Future<Output = ()> + Send + 'static,
+{
+    let permits = Arc::new(Semaphore::new(most));
+    let mut connections = JoinSet::new();
+    while let Ok(permit) = permits.clone().acquire_owned().await {
+        match listener.accept().await {
+            Ok((stream, from)) => drop(connections.spawn(serve(stream, from, permit))),
+            Err(error) => {
+                tracing::warn!(%error, "cannot accept a connection");
+                sleep(Duration::from_millis(100)).await;
+            }
+        }
+        while connections.try_join_next().is_some() {}
+    }
+}
+
+/// Finishes the server's side of a handshake, and returns the client's certificates too.
+pub async fn accept(
+    stream: TcpStream,
+    config: Result<rustls::ServerConfig, rustls::Error>,
+) -> Result<(server::TlsStream<TcpStream>, Vec<CertificateDer<'static>>), String> {
+    let mut config = config.map_err(|error| error.to_string())?;
+    config.alpn_protocols = vec![b"h2".to_vec()];
+    let handshake = async {
+        stream.set_nodelay(true)?;
+        TlsAcceptor::from(Arc::new(config)).accept(stream).await
+    };
+    let stream = in_time(handshake).await?;
+    let chain = stream.get_ref().1.peer_certificates().unwrap_or_default().to_vec();
+    Ok((stream, chain))
+}
+
+/// Serves a connection until the other side closes it or `done` ends.
+pub async fn serve<S>(
+    stream: server::TlsStream<TcpStream>,
+    service: S,
+    keepalive: Duration,
+    done: impl Future<Output = ()>,
+) where
+    S: tower::Service<
+            hyper::Request<Incoming>,
+            Response = hyper::Response<tonic::body::Body>,
+            Error = Infallible,
+        >,
+    S: Clone + Send + 'static,
+    S::Future: Send,
+{
+    let connection = hyper::server::conn::http2::Builder::new(TokioExecutor::new())
+        .timer(TokioTimer::new())
+        .keep_alive_interval(keepalive)
+        .keep_alive_timeout(patience(keepalive))
+        .max_concurrent_streams(1024)
+        .serve_connection(TokioIo::new(stream), TowerToHyperService::new(service));
+    tokio::pin!(connection);
+    tokio::select! {
+        _ = &mut connection => {}
+        () = done => {
+            connection.as_mut().graceful_shutdown();
+            drop(timeout(LINGER, connection).await);
+        }
+    }
+}
+
+/// Makes the client's side of a handshake.
+pub async fn connect(
+    address: &str,
+    name: &ServerName<'static>,
+    config: Result<rustls::ClientConfig, rustls::Error>,
+) -> Result<client::TlsStream<TcpStream>, String> {
+    let mut config = config.map_err(|error| error.to_string())?;
+    config.alpn_protocols = vec![b"h2".to_vec()];
+    let handshake = async {
+        let stream = TcpStream::connect(address).await?;
+        stream.set_nodelay(true)?;
+        let mut stream = TlsConnector::from(Arc::new(config)).connect(name.clone(), stream).await?;
+        // In TLS 1.3 a server refuses a client's certificate only after the client's handshake has
+        // ended. An HTTP/2 server speaks unprompted, so its first bytes are the verdict.
+        stream.fill_buf().await?;
+        Ok(stream)
+    };
+    in_time(handshake).await
+}
+
+/// A channel on this one connection. It does not reconnect by itself.
+pub async fn channel(stream: client::TlsStream<TcpStream>, keepalive: Duration) -> Result<Channel, String> {
+    let mut stream = Some(TokioIo::new(stream));
+    let connector =
+        tower::service_fn(move |_| std::future::ready(stream.take().ok_or("the connection was closed")));
+    let endpoint = Endpoint::from_static("http://lightfed")
+        .http2_keep_alive_interval(keepalive)
+        .keep_alive_timeout(patience(keepalive))
+        .keep_alive_while_idle(true);
+    endpoint.connect_with_connector(connector).await.map_err(|error| error.to_string())
+}
+
+pub const REFUSED: &str = "connection refused";
+
+async fn in_time<T>(handshake: impl Future<Output = io::Result<T>>) -> Result<T, String> {
+    let finished = timeout(HANDSHAKE, handshake).await.map_err(|_| "no answer in time")?;
+    finished.map_err(|error| match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+        Some(tls_error) => tls::explain(tls_error),
+        None if error.kind() == io::ErrorKind::ConnectionRefused => REFUSED.into(),
+        None => error.to_string(),
+    })
+}

@@ -1,0 +1,170 @@
+//! The domain by name, for its own operator and its own store. None of this goes to a peer.
+
+use serde::{Deserialize, Serialize};
+
+use super::ted::{FarEnd, Hop, NodeId};
+use super::{Domain, Port, Segment, Way};
+use crate::spectrum::{Channel, Direction, SlotSet};
+use crate::topology::Name;
+
+/// One direction of a link.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FibreReport {
+    pub link: Name,
+    /// A node, or a peer's domain at the far end of a border link.
+    pub from: String,
+    pub to: String,
+    pub border: bool,
+    pub km: Option<f64>,
+    pub used: SlotSet,
+    pub free: usize,
+}
+
+/// A segment by name: the cross-connects of one lightpath. It stays valid when the network file is
+/// reordered or added to.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SegmentRecord {
+    /// The border link that it enters by, unless it starts here.
+    pub entry: Option<Name>,
+    pub nodes: Vec<Name>,
+    /// The link after each node but the last.
+    pub links: Vec<Name>,
+    pub exit: Option<Name>,
+}
+
+impl SegmentRecord {
+    /// Every link in order, border links included.
+    pub fn all_links(&self) -> impl Iterator<Item = &Name> {
+        self.entry.iter().chain(&self.links).chain(&self.exit)
+    }
+}
+
+impl Domain {
+    pub fn fibres(&self) -> impl Iterator<Item = FibreReport> + '_ {
+        self.ted.links().flat_map(move |(id, link)| {
+            let near = self.ted.node(link.near).name.to_string();
+            let far = match &link.far {
+                FarEnd::Node(node) => self.ted.node(*node).name.to_string(),
+                FarEnd::Peer(peer) => peer.to_string(),
+            };
+            [(Way::Out, near.clone(), far.clone()), (Way::In, far, near)].map(|(way, from, to)| FibreReport {
+                link: link.fibre.name.clone(),
+                from,
+                to,
+                border: link.peer().is_some(),
+                km: link.fibre.km,
+                used: link.used[way as usize].clone(),
+                free: self.free(id, way, &super::Need::LEAST).len(),
+            })
+        })
+    }
+
+    /// Adds these lightpaths up from nothing. No two may share a slot, and together they must account
+    /// for every slot that is marked as used.
+    #[cfg(test)]
+    pub fn audit<'a>(
+        &self,
+        lightpaths: impl Iterator<Item = (&'a Segment, Channel, Direction)>,
+    ) -> Result<(), String> {
+        let mut used = vec![[SlotSet::EMPTY; 2]; self.ted.links().count()];
+        for (segment, channel, direction) in lightpaths {
+            for Hop { link, way } in segment.fibres(direction) {
+                let (taken, slots) = (&mut used[link.index()][way as usize], channel.slots());
+                if !(&*taken & &slots).is_empty() {
+                    return Err(format!(
+                        "slot {} of {} is booked twice",
+                        channel.first,
+                        self.ted.link(link).fibre.name
+                    ));
+                }
+                *taken |= &slots;
+            }
+        }
+        match self.ted.links().zip(used).find(|((_, link), used)| link.used != *used) {
+            Some(((_, link), used)) => {
+                Err(format!("{} has {:?} marked, but {used:?} in use", link.fibre.name, link.used))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub fn record(&self, segment: &Segment) -> SegmentRecord {
+        let name = |link| self.ted.link(link).fibre.name.clone();
+        let border = |port| if let Port::Border(link) = port { Some(name(link)) } else { None };
+        SegmentRecord {
+            entry: border(segment.entry),
+            nodes: self.nodes_of(segment).map(|node| self.ted.node(node).name.clone()).collect(),
+            links: segment.interior.iter().map(|hop| name(hop.link)).collect(),
+            exit: border(segment.exit),
+        }
+    }
+
+    pub(super) fn nodes_of<'a>(&'a self, segment: &'a Segment) -> impl Iterator<Item = NodeId> + 'a {
+        let after = segment.interior.iter().map(|hop| {
+            let link = self.ted.link(hop.link);
+            match (&link.far, hop.way) {
+                (FarEnd::Node(far), Way::Out) => *far,
+                _ => link.near,
+            }
+        });
+        std::iter::once(self.ted.node_at(segment.entry)).chain(after)
+    }
+
+    /// Takes a stored lightpath's channel again. It is lit already, so only another lightpath or a
+    /// missing link stands in its way, and a barred slot does not.
+    pub fn relight(
+        &mut self,
+        record: &SegmentRecord,
+        channel: Channel,
+        direction: Direction,
+    ) -> Result<Segment, String> {
+        let segment = self.resolve(record)?;
+        let slots = channel.slots();
+        if slots.len() != usize::from(channel.width) || !slots.is_subset(&self.ted.all) {
+            return Err(format!("uses slot {}, which is outside the grid", channel.first));
+        }
+        let taken = |hop: &Hop| !(&self.ted.link(hop.link).used[hop.way as usize] & &slots).is_empty();
+        if let Some(hop) = segment.fibres(direction).find(taken) {
+            return Err(format!(
+                "shares a slot with another on link {:?}",
+                self.ted.link(hop.link).fibre.name
+            ));
+        }
+        segment.fibres(direction).for_each(|hop| self.ted.occupy(hop, &slots));
+        Ok(segment)
+    }
+
+    pub fn resolve(&self, record: &SegmentRecord) -> Result<Segment, String> {
+        let missing = |kind, name| format!("uses {kind} {name:?}, which the network file does not have");
+        let moved = |name| format!("uses link {name:?}, which the network file puts elsewhere");
+        let link = |name| self.ted.link_named(name).ok_or_else(|| missing("link", name));
+        let nodes =
+            record.nodes.iter().map(|name| self.ted.node_named(name).ok_or_else(|| missing("node", name)));
+        let nodes: Vec<NodeId> = nodes.collect::<Result<_, _>>()?;
+        if nodes.len() != record.links.len() + 1 {
+            return Err("has a damaged list of nodes".into());
+        }
+        let port = |border, node| match border {
+            None => Ok(Port::Endpoint(node)),
+            Some(name) => {
+                let id = link(name)?;
+                let link = self.ted.link(id);
+                if link.near == node && link.peer().is_some() {
+                    Ok(Port::Border(id))
+                } else {
+                    Err(moved(name))
+                }
+            }
+        };
+        let interior = record.links.iter().zip(nodes.windows(2)).map(|(name, ends)| {
+            let link = link(name)?;
+            let hop = self.ted.leaving(ends[0]).find(|(hop, next)| hop.link == link && *next == ends[1]);
+            hop.map(|(hop, _)| hop).ok_or_else(|| moved(name))
+        });
+        Ok(Segment {
+            entry: port(record.entry.as_ref(), nodes[0])?,
+            interior: interior.collect::<Result<_, _>>()?,
+            exit: port(record.exit.as_ref(), nodes[nodes.len() - 1])?,
+        })
+    }
+}

@@ -1,0 +1,199 @@
+//! Interior routing for all slots at once. Both searches carry a bit set along the graph, so slots
+//! that take the same way share the work.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use smallvec::SmallVec;
+
+use super::ted::{Hop, NodeId, Ted};
+use super::{LinkId, Need, Port, Segment};
+use crate::spectrum::SlotSet;
+
+/// A way out of the domain, and what the rest of the path costs from there on these slots.
+#[derive(Clone, Debug)]
+pub struct Onward {
+    pub port: Port,
+    pub cost: u64,
+    pub slots: SlotSet,
+}
+
+/// The cheapest way across the domain for a class of slots.
+#[derive(Clone, Debug)]
+pub struct Crossing {
+    /// Positions in the `from` and `to` of the question.
+    pub from: usize,
+    pub to: usize,
+    /// With the onward cost.
+    pub cost: u64,
+    pub slots: SlotSet,
+    pub segment: Segment,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    EverySlot,
+    /// Stop after the slots that share the lowest cost.
+    Cheapest,
+}
+
+/// Some slots that get from `node` to an exit, and their first step.
+struct Label {
+    node: NodeId,
+    slots: SlotSet,
+    next: Next,
+}
+
+#[derive(Clone, Copy)]
+enum Next {
+    Exit(usize),
+    Hop(Hop, u32),
+}
+
+/// Working memory, kept between searches.
+#[derive(Default)]
+pub struct Router {
+    /// By node: the slots that have got there.
+    reached: Vec<SlotSet>,
+    queue: VecDeque<NodeId>,
+    labels: Vec<Label>,
+    heap: BinaryHeap<Reverse<(u64, u32)>>,
+    crossings: Vec<Crossing>,
+}
+
+impl Router {
+    pub fn reach(&mut self, ted: &Ted, need: &Need, from: &[(Port, SlotSet)], to: &mut [(Port, SlotSet)]) {
+        let at = |port: &Port| ted.node_at(*port).index();
+        self.flood(ted, need, from, |reached| {
+            to.iter().all(|(port, slots)| slots.is_subset(&reached[at(port)]))
+        });
+        for (port, slots) in to {
+            *slots &= &self.reached[at(port)];
+        }
+    }
+
+    pub fn reach_any_endpoint(&mut self, ted: &Ted, link: LinkId, slots: SlotSet) -> SlotSet {
+        let dropped = |reached: &[SlotSet]| {
+            let mut dropped = SlotSet::EMPTY;
+            ted.endpoints.iter().for_each(|node| dropped |= &reached[node.index()]);
+            dropped
+        };
+        // Asking after every node would cost more than it saves where endpoints are many.
+        let done = |reached: &[SlotSet]| ted.endpoints.len() <= 8 && dropped(reached) == slots;
+        self.flood(ted, &Need::LEAST, &[(Port::Border(link), slots.clone())], done);
+        dropped(&self.reached)
+    }
+
+    /// Spreads slots from `from` until nothing changes, or until `done` has seen enough.
+    fn flood(&mut self, ted: &Ted, need: &Need, from: &[(Port, SlotSet)], done: impl Fn(&[SlotSet]) -> bool) {
+        self.reset(ted);
+        self.queue.clear();
+        for (port, slots) in from {
+            let node = ted.node_at(*port);
+            self.reached[node.index()] |= slots;
+            self.queue.push_back(node);
+        }
+        while let Some(node) = self.queue.pop_front()
+            && !done(&self.reached)
+        {
+            for (hop, next) in ted.leaving(node) {
+                let mut new = &self.reached[node.index()] - &self.reached[next.index()];
+                new &= &ted.free(hop, need);
+                if !new.is_empty() {
+                    self.reached[next.index()] |= &new;
+                    self.queue.push_back(next);
+                }
+            }
+        }
+    }
+
+    /// Dijkstra's algorithm from the exits backward. A node settles once per slot, at that slot's
+    /// lowest cost, and a label carries all the slots that settle together.
+    pub fn cheapest(
+        &mut self,
+        ted: &Ted,
+        need: &Need,
+        from: &[(Port, SlotSet)],
+        to: &[Onward],
+        wanted: Wanted,
+    ) -> &[Crossing] {
+        self.reset(ted);
+        self.labels.clear();
+        self.heap.clear();
+        self.crossings.clear();
+        for (index, exit) in to.iter().enumerate() {
+            let label =
+                Label { node: ted.node_at(exit.port), slots: exit.slots.clone(), next: Next::Exit(index) };
+            self.push(exit.cost, label);
+        }
+        let mut pending = self.pending(ted, from);
+        let mut limit = u64::MAX;
+        while let Some(Reverse((cost, index))) = self.heap.pop()
+            && cost <= limit
+        {
+            let node = self.labels[index as usize].node;
+            let mut settled = &self.labels[index as usize].slots - &self.reached[node.index()];
+            settled &= &pending;
+            if settled.is_empty() {
+                continue;
+            }
+            self.reached[node.index()] |= &settled;
+            for (entry, (port, offered)) in
+                from.iter().enumerate().filter(|(_, from)| ted.node_at(from.0) == node)
+            {
+                let slots = &settled & offered;
+                if !slots.is_empty() {
+                    let (segment, exit) = self.trace(*port, index, to);
+                    self.crossings.push(Crossing { from: entry, to: exit, cost, slots, segment });
+                    pending = self.pending(ted, from);
+                    limit = if wanted == Wanted::Cheapest { cost } else { limit };
+                }
+            }
+            if pending.is_empty() {
+                break;
+            }
+            for (hop, previous) in ted.leaving(node) {
+                let hop = hop.reversed();
+                let mut slots = &settled - &self.reached[previous.index()];
+                slots &= &ted.free(hop, need);
+                if !slots.is_empty() {
+                    let cost = cost.saturating_add(ted.link(hop.link).fibre.metric.into());
+                    self.push(cost, Label { node: previous, slots, next: Next::Hop(hop, index) });
+                }
+            }
+        }
+        &self.crossings
+    }
+
+    /// The slots that some entry still waits for.
+    fn pending(&self, ted: &Ted, from: &[(Port, SlotSet)]) -> SlotSet {
+        let mut pending = SlotSet::EMPTY;
+        for (port, slots) in from {
+            pending |= &(slots - &self.reached[ted.node_at(*port).index()]);
+        }
+        pending
+    }
+
+    fn push(&mut self, cost: u64, label: Label) {
+        self.heap.push(Reverse((cost, self.labels.len() as u32)));
+        self.labels.push(label);
+    }
+
+    fn trace(&self, entry: Port, mut label: u32, to: &[Onward]) -> (Segment, usize) {
+        let mut interior = SmallVec::new();
+        loop {
+            match self.labels[label as usize].next {
+                Next::Hop(hop, next) => {
+                    interior.push(hop);
+                    label = next;
+                }
+                Next::Exit(exit) => return (Segment { entry, interior, exit: to[exit].port }, exit),
+            }
+        }
+    }
+
+    fn reset(&mut self, ted: &Ted) {
+        self.reached.clear();
+        self.reached.resize(ted.node_count(), SlotSet::EMPTY);
+    }
+}

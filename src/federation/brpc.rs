@@ -1,0 +1,141 @@
+//! Backward-recursive path computation (RFC 5441). The destination starts a tree of cheapest paths,
+//! each domain extends it to its own entry links, and the source picks from it.
+
+use rand::RngExt;
+use smallvec::SmallVec;
+
+use super::memo::{Branch, Quote};
+use super::message::{Chain, Class, MAX_CLASSES, Tree};
+use super::search::{Asker, Visit};
+use super::{Cause, Engine, PathKey, PeerId};
+use crate::domain::{Onward, Port, Segment, Wanted, Way};
+use crate::spectrum::Channel;
+
+/// The path that the source settled on.
+pub(super) struct Choice {
+    pub chain: Chain,
+    pub channel: Channel,
+    pub cost: u64,
+    pub segment: Segment,
+    pub onward: Option<(PeerId, PathKey)>,
+}
+
+/// The tree as it stands at this domain's exits.
+struct Downstream {
+    chain: Chain,
+    peer: Option<PeerId>,
+    exits: SmallVec<[Onward; 1]>,
+    /// For each of `exits`. The destination has none.
+    keys: SmallVec<[PathKey; 1]>,
+}
+
+impl Engine {
+    /// At the destination, which may be the source too.
+    pub(super) fn start_tree(&mut self, visit: Box<Visit>) {
+        let Some(port) = self.domain.endpoint(&visit.query.destination.node) else {
+            return self.give_up(visit, Cause::UnknownEndpoint);
+        };
+        let exits = [Onward { port, cost: 0, slots: self.domain.all_slots().clone() }].into();
+        let downstream = Downstream { chain: visit.chain.clone(), peer: None, exits, keys: SmallVec::new() };
+        if let Err(visit) = self.cross(visit, downstream) {
+            self.give_up(visit, Cause::NoWavelength);
+        }
+    }
+
+    pub(super) fn extend_tree(&mut self, visit: Box<Visit>, peer: PeerId, Tree { chain, classes }: Tree) {
+        let mut downstream =
+            Downstream { chain, peer: Some(peer), exits: SmallVec::new(), keys: SmallVec::new() };
+        for class in classes {
+            if let Some(link) = self.peers[peer].link_named(&class.link) {
+                let cost = class.cost.saturating_add(self.domain.metric(link));
+                let slots = &class.slots & &self.domain.free(link, Way::Out, &visit.need);
+                downstream.exits.push(Onward { port: Port::Border(link), cost, slots });
+                downstream.keys.push(class.key);
+            }
+        }
+        // Other requests took these slots while the search was away. That says nothing against the
+        // exit, so the source starts afresh.
+        if let Err(visit) = self.cross(visit, downstream) {
+            self.backtrack_to(visit, Cause::Contention);
+        }
+    }
+
+    /// Hands the visit back if no slot gets across the domain.
+    fn cross(&mut self, visit: Box<Visit>, downstream: Downstream) -> Result<(), Box<Visit>> {
+        match visit.asker {
+            Some(asker) => match self.quote(asker, &visit, downstream) {
+                Some(tree) => self.reply(asker, &visit, Ok(tree)),
+                None => return Err(visit),
+            },
+            None => match self.choose(&visit, downstream) {
+                Some(choice) => self.on_path_found(&visit, choice),
+                None => return Err(visit),
+            },
+        }
+        Ok(())
+    }
+
+    /// Slots with one entry link and one cost share a class and a key, whichever way they go inside,
+    /// so the reply tells no more than it must.
+    fn quote(&mut self, asker: Asker, visit: &Visit, downstream: Downstream) -> Option<Tree> {
+        let mut classes = SmallVec::<[Class; 1]>::new();
+        let mut branches = SmallVec::new();
+        for crossing in
+            self.domain.cheapest(&visit.need, &visit.entries, &downstream.exits, Wanted::EverySlot)
+        {
+            let Port::Border(link) = visit.entries[crossing.from].0 else { continue };
+            let link = self.peers[asker.peer].link_name(link)?;
+            let mut equal = classes.iter_mut().rev().take_while(|class| class.cost == crossing.cost);
+            let key = if let Some(class) = equal.find(|class| class.link == *link) {
+                class.slots |= &crossing.slots;
+                class.key
+            } else if classes.len() < MAX_CLASSES {
+                let key = PathKey(self.random.random());
+                classes.push(Class {
+                    link: link.clone(),
+                    cost: crossing.cost,
+                    slots: crossing.slots.clone(),
+                    key,
+                });
+                key
+            } else {
+                break;
+            };
+            let onward = downstream.keys.get(crossing.to).copied();
+            branches.push(Branch {
+                key,
+                slots: crossing.slots.clone(),
+                segment: crossing.segment.clone(),
+                onward,
+            });
+        }
+        if classes.is_empty() {
+            return None;
+        }
+        if let Some(memo) = self.memos.by_id.get_mut(&visit.id) {
+            memo.quote = Some(Box::new(Quote {
+                upstream: asker.peer,
+                downstream: downstream.peer,
+                query: visit.query.clone(),
+                chain: downstream.chain.clone(),
+                expires: visit.deadline,
+                branches,
+            }));
+        }
+        Some(Tree { chain: downstream.chain, classes })
+    }
+
+    /// The cheapest path, and on it the first channel that fits.
+    fn choose(&mut self, visit: &Visit, downstream: Downstream) -> Option<Choice> {
+        let cheapest = self.domain.cheapest(&visit.need, &visit.entries, &downstream.exits, Wanted::Cheapest);
+        let firsts = cheapest.iter().filter_map(|crossing| Some((crossing.slots.first()?, crossing)));
+        let (first, crossing) = firsts.min_by_key(|(first, _)| *first)?;
+        Some(Choice {
+            chain: downstream.chain,
+            channel: Channel { first, width: visit.need.width },
+            cost: crossing.cost,
+            segment: crossing.segment.clone(),
+            onward: downstream.peer.zip(downstream.keys.get(crossing.to).copied()),
+        })
+    }
+}

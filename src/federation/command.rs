@@ -1,0 +1,78 @@
+//! What the engine takes from its operator, and what it gives back to its caller.
+
+use std::sync::Arc;
+
+use super::{
+    Cause, LightpathId, Message, Path, PathReport, PeerId, Query, RecordKey, Ticket, Violation, WriteMark,
+};
+use crate::topology::{DomainId, Name};
+
+#[derive(Clone, Debug)]
+pub enum Command {
+    /// Finds a path and reserves nothing.
+    Compute(Arc<Query>),
+    /// With a name, a repeat gives the same lightpath.
+    Create {
+        query: Arc<Query>,
+        name: Option<Name>,
+    },
+    Delete(LightpathId),
+}
+
+#[derive(Clone, Debug)]
+pub enum Answer {
+    Computed(Path),
+    Created(PathReport),
+    /// `pending` if a domain on the chain has yet to hear of it.
+    Deleted {
+        pending: bool,
+    },
+    Failed(Failure),
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Failure {
+    #[error("blocked: {cause}")]
+    Blocked { cause: Cause, backtracks: u32 },
+    #[error("this is the PCE of {here}; ask the PCE of {there}, where the lightpath starts")]
+    NotTheSource { here: DomainId, there: DomainId },
+    #[error("the source and the destination are the same endpoint")]
+    SameEndpoint,
+    #[error("the name {0:?} belongs to a different lightpath")]
+    NameTaken(Name),
+    #[error("there is no lightpath {0} in this domain")]
+    UnknownLightpath(LightpathId),
+    #[error("the store has not recorded the change yet; it takes effect once the store can be written")]
+    NotStored,
+}
+
+#[derive(Clone, Debug)]
+pub enum Output {
+    Send(PeerId, Message),
+    /// Store what [`Engine::record`](super::Engine::record) gives for this key, or remove the key if
+    /// it gives nothing. Report the mark once it is durable.
+    Persist(RecordKey, WriteMark),
+    Answer(Ticket, Box<Answer>),
+    Event(Event),
+}
+
+/// Something that an operator would want to see in a log.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    /// This domain's segment is committed and durable.
+    Lit(LightpathId),
+    Released(LightpathId),
+    Orphaned(LightpathId),
+    /// The peer broke a rule, for the `count`-th time.
+    Violated {
+        peer: PeerId,
+        violation: Violation,
+        count: u64,
+    },
+    /// The peer says that this PCE broke one.
+    Rejected {
+        peer: PeerId,
+        violation: Violation,
+        count: u64,
+    },
+}

@@ -1,0 +1,245 @@
+//! The engine's state, and its inputs and outputs. What each input does is in the module for that
+//! part of the protocol.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use ipnet::IpNet;
+use rand::RngExt;
+use rustc_hash::FxHashMap;
+
+use super::connection::{Hold, Lit, Releasing};
+use super::lightpath::Lightpaths;
+use super::memo::Memos;
+use super::message::Chain;
+use super::peer::Peers;
+use super::request::Request;
+use super::routes::RouteTable;
+use super::scheme::Rules;
+use super::search::Waiting;
+use super::*;
+use crate::domain::Domain;
+use crate::topology::DomainId;
+
+pub struct Engine {
+    pub(super) name: DomainId,
+    /// The chain of this domain alone.
+    pub(super) own_chain: Chain,
+    pub(super) prefixes: Arc<[IpNet]>,
+    pub(super) store: StoreId,
+    pub(super) boot: u64,
+    pub(super) tuning: Tuning,
+    pub(super) rules: &'static dyn Rules,
+    pub(super) domain: Domain,
+    pub(super) peers: Peers,
+    pub(super) routes: RouteTable,
+
+    /// What this domain is the source of.
+    pub(super) requests: FxHashMap<LightpathId, Box<Request>>,
+    pub(super) lightpaths: Lightpaths,
+
+    /// Searches that wait for a neighbour's reply, by the serial that it will echo.
+    pub(super) waiting: FxHashMap<u64, Waiting>,
+    pub(super) last_serial: u64,
+    pub(super) memos: Memos,
+
+    /// A connection is in one of these three at a time.
+    pub(super) holds: FxHashMap<ConnectionId, Hold>,
+    pub(super) lit: FxHashMap<ConnectionId, Lit>,
+    pub(super) releasing: FxHashMap<ConnectionId, Releasing>,
+
+    pub(super) now: Time,
+    pub(super) random: Random,
+    /// No later than the first deadline of anything that is open.
+    wake: Time,
+    written: WriteMark,
+    stored: WriteMark,
+    store_failing: bool,
+    after_storing: VecDeque<(WriteMark, Step)>,
+    outputs: VecDeque<Output>,
+}
+
+/// What goes on once the writes before it are durable.
+pub(super) enum Step {
+    Committed(ConnectionId),
+    ReleaseRecorded(ConnectionId),
+}
+
+impl Engine {
+    pub fn new(settings: &Settings, store: StoreId, mut random: Random) -> Self {
+        let domain = Domain::new(&settings.network);
+        Self {
+            name: settings.domain.clone(),
+            own_chain: [settings.domain.clone()].into(),
+            prefixes: settings.network.prefixes.as_slice().into(),
+            store,
+            boot: random.random(),
+            tuning: settings.tuning.clone(),
+            rules: settings.tuning.scheme.rules(),
+            peers: Peers::new(&settings.peers, &domain),
+            domain,
+            routes: RouteTable::new(&settings.domain),
+            requests: FxHashMap::default(),
+            lightpaths: Lightpaths::default(),
+            waiting: FxHashMap::default(),
+            last_serial: 0,
+            memos: Memos::default(),
+            holds: FxHashMap::default(),
+            lit: FxHashMap::default(),
+            releasing: FxHashMap::default(),
+            now: Time::default(),
+            random,
+            wake: Time::NEVER,
+            written: WriteMark::default(),
+            stored: WriteMark::default(),
+            store_failing: false,
+            after_storing: VecDeque::new(),
+            outputs: VecDeque::new(),
+        }
+    }
+
+    /// Each command gets exactly one answer, by its deadline.
+    pub fn handle_command(&mut self, now: Time, ticket: Ticket, command: Command) {
+        self.now = now;
+        let accepted = match command {
+            Command::Compute(query) => self.compute(ticket, query),
+            Command::Create { query, name } => self.create(ticket, query, name),
+            Command::Delete(id) => self.delete(ticket, id),
+        };
+        if let Err(failure) = accepted {
+            self.answer(ticket, Answer::Failed(failure));
+        }
+    }
+
+    pub fn handle_message(&mut self, now: Time, peer: PeerId, message: Message) {
+        self.now = now;
+        if !self.peers.is_up(peer) {
+            return;
+        }
+        let obeyed = match message {
+            Message::Inventory(ids) => self.on_inventory(peer, ids),
+            Message::Routes(routes) => self.on_routes(peer, routes),
+            Message::Search(search) => self.on_search(peer, *search),
+            Message::Reply(reply) => self.on_reply(peer, *reply),
+            Message::Reserve(reserve) => self.on_reserve(peer, reserve),
+            Message::Commit(id) => self.on_commit(peer, id),
+            Message::Refuse(id, cause) => self.on_refuse(peer, id, cause),
+            Message::Release(id) => self.on_release(peer, id),
+            Message::Released { id, pending } => self.on_released(peer, id, pending),
+            Message::Fault(id, health) => self.on_fault(peer, id, health),
+            Message::Rejected(violation) => {
+                self.peers[peer].rejections += 1;
+                self.emit(Event::Rejected { peer, violation, count: self.peers[peer].rejections });
+                Ok(())
+            }
+        };
+        if let Err(violation) = obeyed {
+            self.handle_violation(peer, violation);
+        }
+    }
+
+    /// Counts a broken rule, and tells the peer.
+    pub fn handle_violation(&mut self, peer: PeerId, violation: Violation) {
+        let count =
+            *self.peers[peer].violations.entry(violation).and_modify(|count| *count += 1).or_insert(1);
+        self.emit(Event::Violated { peer, violation, count });
+        self.send(peer, Message::Rejected(violation));
+    }
+
+    /// Every write up to `mark` is durable.
+    pub fn handle_stored(&mut self, now: Time, mark: WriteMark) {
+        self.now = now;
+        self.stored = self.stored.max(mark);
+        self.store_failing = false;
+        while let Some((_, step)) = self.after_storing.pop_front_if(|(needed, _)| *needed <= mark) {
+            match step {
+                Step::Committed(id) => self.on_committed(id),
+                Step::ReleaseRecorded(id) => self.on_release_recorded(id),
+            }
+        }
+    }
+
+    /// A write failed. The caller keeps trying, and until it succeeds nothing new is reserved.
+    pub fn handle_store_failing(&mut self) {
+        self.store_failing = true;
+    }
+
+    /// A store that has fallen far behind counts as failing, so that its queue stays bounded.
+    pub fn is_store_failing(&self) -> bool {
+        const MOST_BEHIND: u64 = 1 << 16;
+        self.store_failing || self.written.0.saturating_sub(self.stored.0) > MOST_BEHIND
+    }
+
+    pub fn handle_timeout(&mut self, now: Time) {
+        self.now = now;
+        self.send_due_routes();
+        if now >= self.wake {
+            self.wake = Time::NEVER;
+            self.expire_requests();
+            self.expire_searches();
+            self.expire_holds();
+            self.repeat_releases();
+        }
+    }
+
+    /// When to call [`Self::handle_timeout`]. An idle engine needs no timer.
+    pub fn poll_timeout(&mut self) -> Option<Time> {
+        if self.requests.is_empty()
+            && self.waiting.is_empty()
+            && self.holds.is_empty()
+            && self.releasing.is_empty()
+        {
+            self.wake = Time::NEVER;
+        }
+        Some(self.wake.min(self.routes.due())).filter(|time| *time != Time::NEVER)
+    }
+
+    pub fn poll_output(&mut self) -> Option<Output> {
+        self.outputs.pop_front()
+    }
+
+    /// Dropped if the session is down. Whatever matters is said again when it returns.
+    pub(super) fn send(&mut self, peer: PeerId, message: Message) {
+        if self.peers.is_up(peer) {
+            self.outputs.push_back(Output::Send(peer, message));
+        }
+    }
+
+    pub(super) fn answer(&mut self, ticket: Ticket, answer: Answer) {
+        self.outputs.push_back(Output::Answer(ticket, Box::new(answer)));
+    }
+
+    pub(super) fn emit(&mut self, event: Event) {
+        self.outputs.push_back(Output::Event(event));
+    }
+
+    pub(super) fn persist(&mut self, key: RecordKey) {
+        self.written.0 += 1;
+        self.outputs.push_back(Output::Persist(key, self.written));
+    }
+
+    /// Follows a call of [`Self::persist`].
+    pub(super) fn once_stored(&mut self, step: Step) {
+        self.after_storing.push_back((self.written, step));
+    }
+
+    pub(super) fn wake_by(&mut self, time: Time) {
+        self.wake = self.wake.min(time);
+    }
+
+    /// The keys whose time has come, in a repeatable order. The engine will wake for the rest.
+    pub(super) fn due<K: Ord>(&mut self, times: Vec<(K, Time)>) -> Vec<K> {
+        let (due, later): (Vec<_>, Vec<_>) = times.into_iter().partition(|(_, time)| *time <= self.now);
+        later.into_iter().for_each(|(_, time)| self.wake_by(time));
+        let mut due: Vec<K> = due.into_iter().map(|(key, _)| key).collect();
+        due.sort_unstable();
+        due
+    }
+}
+
+/// The keys whose values pass the test, in a repeatable order.
+pub(super) fn keys_where<K: Ord + Copy, V>(map: &FxHashMap<K, V>, test: impl Fn(&V) -> bool) -> Vec<K> {
+    let mut keys: Vec<K> = map.iter().filter(|(_, value)| test(value)).map(|(key, _)| *key).collect();
+    keys.sort_unstable();
+    keys
+}

@@ -1,0 +1,175 @@
+//! What neighbours say to each other. No field can hold an interior name. `peering.proto` describes
+//! each one.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use ipnet::IpNet;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::{Cause, ConnectionId, LightpathId, PathKey, StoreId, Violation};
+use crate::spectrum::{Direction, Grid, Slot, SlotSet};
+use crate::topology::{DomainId, Endpoint, Name};
+
+/// The most domains in a chain.
+pub const MAX_CHAIN: usize = 255;
+/// The most backtracks that a request may ask for.
+pub const MAX_BACKTRACKS: u32 = 4096;
+/// Keeps a reply within the limit on a message. Only the dearest classes are ever cut.
+pub const MAX_CLASSES: usize = 8192;
+
+pub type Chain = Arc<[DomainId]>;
+
+/// Slots on border links, which go by the name that both operators gave them.
+pub type LinkSlots = SmallVec<[(Name, SlotSet); 1]>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Hello {
+    pub domain: DomainId,
+    pub scheme: Name,
+    pub grid: Grid,
+    pub links: Vec<Name>,
+    pub store: StoreId,
+    pub boot: u64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Message {
+    Inventory(Vec<ConnectionId>),
+    Routes(Routes),
+    Search(Box<Search>),
+    Reply(Box<Reply>),
+    Reserve(Reserve),
+    Commit(ConnectionId),
+    Refuse(ConnectionId, Cause),
+    Release(ConnectionId),
+    Released { id: ConnectionId, pending: bool },
+    Fault(ConnectionId, Health),
+    Rejected(Violation),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Routes {
+    pub adverts: Vec<Advert>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Advert {
+    pub destination: DomainId,
+    /// `None` withdraws the route.
+    pub route: Option<AdvertisedRoute>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct AdvertisedRoute {
+    pub chain: Chain,
+    pub prefixes: Arc<[IpNet]>,
+    pub hints: LinkSlots,
+}
+
+/// What a lightpath is asked to be. It is the same in every domain.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Query {
+    pub source: Endpoint,
+    pub destination: Endpoint,
+    pub direction: Direction,
+    pub width: u16,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Search {
+    pub id: ConnectionId,
+    pub serial: u64,
+    pub round: u8,
+    pub query: Arc<Query>,
+    pub chain: Chain,
+    pub offers: LinkSlots,
+    pub hops_left: u8,
+    pub backtracks_left: u32,
+    pub time_left: Duration,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reply {
+    pub lightpath: LightpathId,
+    pub serial: u64,
+    pub backtracks: u32,
+    pub hints: LinkSlots,
+    /// An error is a backtrack.
+    pub outcome: Result<Tree, Cause>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tree {
+    pub chain: Chain,
+    pub classes: SmallVec<[Class; 1]>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Class {
+    pub link: Name,
+    pub cost: u64,
+    pub slots: SlotSet,
+    pub key: PathKey,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reserve {
+    pub id: ConnectionId,
+    pub key: PathKey,
+    pub first: Slot,
+    pub time_left: Duration,
+    pub backtracks: u32,
+}
+
+/// What is known of a committed connection, from best to worst.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Health {
+    #[default]
+    Sound,
+    /// A domain on the chain lost its store. The light may well be on.
+    Orphaned,
+    Broken,
+}
+
+impl Query {
+    /// A lightpath of one slot in both directions.
+    pub fn new(source: Endpoint, destination: Endpoint) -> Self {
+        Self { source, destination, direction: Direction::Both, width: 1 }
+    }
+}
+
+impl Message {
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Inventory(_) => "inventory",
+            Self::Routes(_) => "routes",
+            Self::Search(_) => "search",
+            Self::Reply(reply) if reply.outcome.is_err() => "backtrack",
+            Self::Reply(_) => "found",
+            Self::Reserve(_) => "reserve",
+            Self::Commit(_) => "commit",
+            Self::Refuse(..) => "refuse",
+            Self::Release(_) => "release",
+            Self::Released { .. } => "released",
+            Self::Fault(..) => "fault",
+            Self::Rejected(_) => "rejected",
+        }
+    }
+
+    pub fn lightpath(&self) -> Option<LightpathId> {
+        match self {
+            Self::Search(search) => Some(search.id.lightpath),
+            Self::Reply(reply) => Some(reply.lightpath),
+            Self::Reserve(Reserve { id, .. })
+            | Self::Commit(id)
+            | Self::Refuse(id, _)
+            | Self::Release(id)
+            | Self::Released { id, .. }
+            | Self::Fault(id, _) => Some(id.lightpath),
+            Self::Inventory(_) | Self::Routes(_) | Self::Rejected(_) => None,
+        }
+    }
+}

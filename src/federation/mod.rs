@@ -1,0 +1,47 @@
+//! One PCE's engine. It is a state machine without I/O: the caller hands it the time and one input,
+//! then drains its [`Output`]s. The daemon and the simulator drive this same code.
+//!
+//! A lightpath passes through the modules in this order: `request` at the source, `search` forward,
+//! `brpc` back, `reserve` forward and back, and in the end `release`.
+
+mod advertise;
+mod brpc;
+mod cause;
+mod command;
+mod connection;
+mod engine;
+mod exit;
+mod ids;
+mod lightpath;
+mod memo;
+pub mod message;
+mod peer;
+mod policy;
+mod reconcile;
+mod record;
+mod release;
+mod request;
+mod reserve;
+mod routes;
+mod scheme;
+mod search;
+mod session;
+mod settings;
+mod view;
+pub mod wire;
+
+pub use cause::{Cause, Violation};
+pub use command::{Answer, Command, Event, Failure, Output};
+pub use engine::Engine;
+pub use ids::{ConnectionId, LightpathId, PathKey, PeerId, StoreId, Ticket, Time, WriteMark};
+pub use message::{Health, Hello, MAX_BACKTRACKS, Message, Query};
+pub use policy::Policy;
+pub use record::{Record, RecordKey};
+pub use scheme::Scheme;
+pub use settings::{Settings, Tuning};
+pub use view::{Path, PathReport};
+#[cfg(test)]
+pub use view::{Stage, State};
+
+/// The engine's only source of chance. Path keys come from it, so it is a cryptographic generator.
+pub type Random = rand::rngs::ChaCha8Rng;

@@ -1,0 +1,222 @@
+//! A request at its source: rounds of search, then reservation, and another try if the channel was
+//! taken meanwhile.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rand::RngExt;
+use smallvec::SmallVec;
+
+use super::brpc::Choice;
+use super::connection::Connection;
+use super::message::MAX_CHAIN;
+use super::search::Visit;
+use super::{Answer, Cause, ConnectionId, Engine, Failure, LightpathId, Path, Query, Ticket, Time};
+use crate::topology::Name;
+
+/// The most requests that a PCE is the source of at once.
+const MAX_OPEN: usize = 65_536;
+/// The wait before a retry is random, up to a bound that doubles from the first of these to the second.
+const JITTER: [Duration; 2] = [Duration::from_millis(2), Duration::from_millis(256)];
+
+pub(super) struct Request {
+    pub purpose: Purpose,
+    pub query: Arc<Query>,
+    pub tickets: SmallVec<[Ticket; 1]>,
+    deadline: Time,
+    backtracks: u32,
+    retries: u32,
+    stage: Stage,
+}
+
+pub(super) enum Purpose {
+    Compute,
+    Create { name: Option<Name> },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Pausing { until: Time },
+    Searching(ConnectionId),
+    Reserving(ConnectionId),
+}
+
+impl Engine {
+    pub(super) fn compute(&mut self, ticket: Ticket, query: Arc<Query>) -> Result<(), Failure> {
+        self.check_query(&query)?;
+        let id = LightpathId(self.random.random());
+        self.open_request(id, Purpose::Compute, query, Some(ticket));
+        Ok(())
+    }
+
+    pub(super) fn check_query(&self, query: &Query) -> Result<(), Failure> {
+        if query.source.domain != self.name {
+            Err(Failure::NotTheSource { here: self.name.clone(), there: query.source.domain.clone() })
+        } else if query.source == query.destination {
+            Err(Failure::SameEndpoint)
+        } else if self.requests.len() >= MAX_OPEN {
+            Err(Failure::Blocked { cause: Cause::Busy, backtracks: 0 })
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn open_request(
+        &mut self,
+        id: LightpathId,
+        purpose: Purpose,
+        query: Arc<Query>,
+        ticket: Option<Ticket>,
+    ) {
+        let deadline = self.now + self.tuning.deadline;
+        let (tickets, stage) = (ticket.into_iter().collect(), Stage::Pausing { until: self.now });
+        let request = Request { purpose, query, tickets, deadline, backtracks: 0, retries: 0, stage };
+        self.requests.insert(id, Box::new(request));
+        self.wake_by(deadline);
+        self.attempt(id);
+    }
+
+    fn attempt(&mut self, lightpath: LightpathId) {
+        let id = ConnectionId { lightpath, instance: self.random.random() };
+        self.search_round(id, 0, Cause::NoRoute);
+    }
+
+    /// `cause` is why the rounds before this one failed.
+    fn search_round(&mut self, id: ConnectionId, round: u8, cause: Cause) {
+        let Some(request) = self.requests.get_mut(&id.lightpath) else { return };
+        request.stage = Stage::Searching(id);
+        let query = request.query.clone();
+        let Some(port) = self.domain.endpoint(&query.source.node) else {
+            return self.fail(id.lightpath, Cause::UnknownEndpoint);
+        };
+        let inside = query.destination.domain == self.name;
+        let shortest = self.routes.to(&query.destination.domain).iter().map(|route| route.chain.len()).min();
+        let hops = match (shortest, self.tuning.detours.get(usize::from(round))) {
+            _ if inside && round == 0 => 0,
+            (Some(shortest), Some(detour)) => (shortest + usize::from(*detour)).min(MAX_CHAIN - 1),
+            _ if cause == Cause::Contention => return self.retry(id.lightpath),
+            _ => return self.fail(id.lightpath, cause),
+        };
+        let visit = Box::new(Visit {
+            id,
+            asker: None,
+            round,
+            need: query.need(),
+            query,
+            chain: self.own_chain.clone(),
+            entries: [(port, self.domain.all_slots().clone())].into(),
+            hops_left: hops as u8,
+            backtracks_left: self.tuning.backtracks.saturating_sub(request.backtracks),
+            backtracks_spent: 0,
+            deadline: request.deadline,
+            cause,
+        });
+        if inside {
+            return self.start_tree(visit);
+        }
+        self.memos.by_id.entry(id).or_default().enter_round(round, hops + 1);
+        self.advance(visit);
+    }
+
+    /// The request that a search from here belongs to, unless it has moved on.
+    fn end_search(&mut self, visit: &Visit) -> Option<&mut Request> {
+        self.memos.by_id.remove(&visit.id);
+        let request =
+            self.requests.get_mut(&visit.id.lightpath).filter(|r| r.stage == Stage::Searching(visit.id))?;
+        request.backtracks += visit.backtracks_spent;
+        Some(request)
+    }
+
+    pub(super) fn on_round_failed(&mut self, visit: &Visit, cause: Cause) {
+        if self.end_search(visit).is_none() {
+            return;
+        }
+        if cause.ends_the_search() {
+            self.fail(visit.id.lightpath, cause);
+        } else if cause == Cause::Contention {
+            self.retry(visit.id.lightpath);
+        } else {
+            self.search_round(visit.id, visit.round.saturating_add(1), cause);
+        }
+    }
+
+    pub(super) fn on_path_found(&mut self, visit: &Visit, choice: Choice) {
+        let Some(request) = self.end_search(visit) else { return };
+        let Choice { chain, channel, cost, segment, onward } = choice;
+        let (query, backtracks) = (request.query.clone(), request.backtracks);
+        let path = Path { query, chain, channel, cost: Some(cost), backtracks, segment };
+        if let Purpose::Compute = request.purpose {
+            return self.finish(visit.id.lightpath, Answer::Computed(path));
+        }
+        request.stage = Stage::Reserving(visit.id);
+        let connection = Connection { path, upstream: None, downstream: onward.map(|(peer, _)| peer) };
+        if let Err(cause) = self.hold(visit.id, connection, onward.map(|(_, key)| key), visit.deadline) {
+            self.on_reservation_failed(visit.id, cause);
+        }
+    }
+
+    /// Whether a request is still waiting for this connection.
+    pub(super) fn is_reserving(&self, id: ConnectionId) -> bool {
+        self.requests.get(&id.lightpath).is_some_and(|request| request.stage == Stage::Reserving(id))
+    }
+
+    pub(super) fn on_reservation_failed(&mut self, id: ConnectionId, cause: Cause) {
+        match cause {
+            _ if !self.is_reserving(id) => {}
+            Cause::Contention | Cause::Busy | Cause::NoRoute => self.retry(id.lightpath),
+            cause => self.fail(id.lightpath, cause),
+        }
+    }
+
+    fn retry(&mut self, id: LightpathId) {
+        let Some(request) = self.requests.get_mut(&id) else { return };
+        let bound = JITTER[0].saturating_mul(2u32.saturating_pow(request.retries)).min(JITTER[1]);
+        let until = self.now + bound.mul_f64(self.random.random());
+        if until >= request.deadline {
+            return self.fail(id, Cause::Contention);
+        }
+        request.retries += 1;
+        request.stage = Stage::Pausing { until };
+        self.wake_by(until);
+    }
+
+    /// Ends a request, and lets go of whatever it has reserved.
+    pub(super) fn fail(&mut self, id: LightpathId, cause: Cause) {
+        let Some(request) = self.requests.remove(&id) else { return };
+        if let Purpose::Create { name } = &request.purpose {
+            self.abandon_lightpath(id, name.as_ref());
+        }
+        if let Stage::Reserving(connection) = request.stage {
+            self.tear_down(connection, None);
+        }
+        for ticket in request.tickets {
+            self.answer(ticket, Answer::Failed(Failure::Blocked { cause, backtracks: request.backtracks }));
+        }
+    }
+
+    pub(super) fn finish(&mut self, id: LightpathId, answer: Answer) {
+        let Some(mut request) = self.requests.remove(&id) else { return };
+        let last = request.tickets.pop();
+        request.tickets.into_iter().for_each(|ticket| self.answer(ticket, answer.clone()));
+        if let Some(ticket) = last {
+            self.answer(ticket, answer);
+        }
+    }
+
+    pub(super) fn expire_requests(&mut self) {
+        let next = |request: &Request| match request.stage {
+            Stage::Pausing { until } => until,
+            _ => request.deadline,
+        };
+        let times = self.requests.iter().map(|(id, request)| (*id, next(request))).collect();
+        for id in self.due(times) {
+            match self.requests.get(&id).map(|request| request.deadline) {
+                Some(deadline) if deadline > self.now => {
+                    self.wake_by(deadline);
+                    self.attempt(id);
+                }
+                _ => self.fail(id, Cause::Deadline),
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The route table: for each destination, the one route that each neighbour advertised.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use ipnet::IpNet;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::message::{Advert, AdvertisedRoute, Chain, LinkSlots, Routes};
+use super::peer::Peer;
+use super::{Engine, PeerId, Time, Violation};
+use crate::domain::LinkId;
+use crate::spectrum::SlotSet;
+use crate::topology::DomainId;
+
+pub(super) struct Route {
+    pub peer: PeerId,
+    /// From that peer to the destination.
+    pub chain: Chain,
+    pub prefixes: Arc<[IpNet]>,
+    /// For each border link to the peer: the slots that were free beyond it, when last heard.
+    pub hints: SmallVec<[(LinkId, SlotSet); 1]>,
+}
+
+#[derive(Default)]
+pub(super) struct Destination {
+    pub routes: Vec<Route>,
+    /// What each neighbour was last told.
+    pub told: Vec<(PeerId, AdvertisedRoute)>,
+}
+
+pub(super) struct RouteTable {
+    /// This domain is here too, without routes.
+    pub destinations: FxHashMap<DomainId, Destination>,
+    /// The destinations that neighbours may need to hear about, and when they will.
+    pub changed: BTreeSet<DomainId>,
+    pub send_at: Time,
+}
+
+impl Route {
+    /// Takes in hints from the peer. A link that it does not mention keeps its hint.
+    pub fn update_hints(&mut self, peer: &Peer, hints: LinkSlots) {
+        for (name, slots) in hints {
+            let link = peer.link_named(&name);
+            if let Some((_, hint)) = self.hints.iter_mut().find(|(id, _)| Some(*id) == link) {
+                *hint = slots;
+            }
+        }
+    }
+}
+
+impl RouteTable {
+    pub fn new(own: &DomainId) -> Self {
+        let destinations = [(own.clone(), Destination::default())].into_iter().collect();
+        Self { destinations, changed: BTreeSet::new(), send_at: Time::NEVER }
+    }
+
+    pub fn to(&self, destination: &DomainId) -> &[Route] {
+        self.destinations.get(destination).map_or(&[], |destination| &destination.routes)
+    }
+
+    pub fn through(&mut self, destination: &DomainId, peer: PeerId) -> Option<&mut Route> {
+        self.destinations.get_mut(destination)?.routes.iter_mut().find(|route| route.peer == peer)
+    }
+
+    pub fn due(&self) -> Time {
+        self.send_at
+    }
+}
+
+pub(super) fn has_loop(chain: &[DomainId]) -> bool {
+    (1..chain.len()).any(|index| chain[..index].contains(&chain[index]))
+}
+
+impl Engine {
+    /// A false route counts as a withdrawal, and the rest of the message still applies.
+    pub(super) fn on_routes(&mut self, peer: PeerId, routes: Routes) -> Result<(), Violation> {
+        if let Some(session) = &mut self.peers[peer].session {
+            session.route_messages_received += 1;
+        }
+        let mut verdict = Ok(());
+        for Advert { destination, route } in routes.adverts {
+            let checked = route.map(|route| self.check_route(peer, &destination, route)).transpose();
+            let route = checked.unwrap_or_else(|violation| {
+                verdict = Err(violation);
+                None
+            });
+            if self.learn(peer, &destination, route) {
+                self.advertise(destination);
+            }
+        }
+        verdict
+    }
+
+    fn check_route(
+        &self,
+        from: PeerId,
+        to: &DomainId,
+        route: AdvertisedRoute,
+    ) -> Result<AdvertisedRoute, Violation> {
+        let (peer, chain) = (&self.peers[from], &route.chain);
+        if chain.first() != Some(&peer.name)
+            || chain.last() != Some(to)
+            || chain.contains(&self.name)
+            || has_loop(chain)
+        {
+            return Err(Violation::FalseChain);
+        }
+        let full = peer.session.as_ref().is_none_or(|session| session.routes >= peer.policy.max_routes);
+        if full && !self.routes.to(to).iter().any(|route| route.peer == from) {
+            return Err(Violation::OverLimit);
+        }
+        Ok(route)
+    }
+
+    /// Returns whether reachability changed. New hints alone are not passed on.
+    fn learn(&mut self, from: PeerId, destination: &DomainId, advertised: Option<AdvertisedRoute>) -> bool {
+        let peer = &mut self.peers[from];
+        let Some(advertised) = advertised else {
+            let routes = self.routes.destinations.get_mut(destination).map(|known| &mut known.routes);
+            let removed =
+                routes.map_or(0, |routes| routes.extract_if(.., |route| route.peer == from).count());
+            peer.session.iter_mut().for_each(|session| session.routes -= removed);
+            return removed > 0;
+        };
+        let AdvertisedRoute { chain, prefixes, hints } = advertised;
+        if let Some(route) = self.routes.through(destination, from) {
+            let changed = route.chain != chain || route.prefixes != prefixes;
+            (route.chain, route.prefixes) = (chain, prefixes);
+            route.update_hints(peer, hints);
+            return changed;
+        }
+        let unknown = peer.links().iter().map(|link| (link.id, SlotSet::EMPTY)).collect();
+        let mut route = Route { peer: from, chain, prefixes, hints: unknown };
+        route.update_hints(peer, hints);
+        self.routes.destinations.entry(destination.clone()).or_default().routes.push(route);
+        peer.session.iter_mut().for_each(|session| session.routes += 1);
+        true
+    }
+
+    pub(super) fn forget_routes(&mut self, peer: PeerId) {
+        for destination in self.routes.destinations.values_mut() {
+            destination.routes.retain(|route| route.peer != peer);
+            destination.told.retain(|(told, _)| *told != peer);
+        }
+        self.advertise_everything();
+    }
+}

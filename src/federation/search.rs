@@ -1,0 +1,276 @@
+//! The forward search: a depth-first walk over domains that carries every usable slot, and
+//! backtracks out of dead ends.
+
+use std::sync::Arc;
+
+use super::engine::keys_where;
+use super::exit::PortSlots;
+use super::message::{Chain, LinkSlots, MAX_BACKTRACKS, MAX_CHAIN, Reply, Search, Tree};
+use super::routes::has_loop;
+use super::{Cause, ConnectionId, Engine, LightpathId, Message, PeerId, Query, Time, Violation};
+use crate::domain::{Need, Port, Way};
+use crate::topology::DomainId;
+
+/// How many finished searches are remembered for each that a peer may have open.
+const MEMOS_PER_REQUEST: usize = 16;
+
+/// A search while it is in this domain or downstream of it.
+pub(super) struct Visit {
+    pub id: ConnectionId,
+    /// `None` at the source.
+    pub asker: Option<Asker>,
+    pub round: u8,
+    pub query: Arc<Query>,
+    pub need: Need,
+    /// From the source to this domain.
+    pub chain: Chain,
+    pub entries: PortSlots,
+    /// How many domains may follow this one.
+    pub hops_left: u8,
+    pub backtracks_left: u32,
+    pub backtracks_spent: u32,
+    pub deadline: Time,
+    /// The most telling cause so far.
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Asker {
+    pub peer: PeerId,
+    pub serial: u64,
+}
+
+pub(super) struct Waiting {
+    pub visit: Box<Visit>,
+    pub peer: PeerId,
+    pub offers: PortSlots,
+}
+
+impl Query {
+    pub(super) fn need(&self) -> Need {
+        Need::new(self.direction, self.width)
+    }
+}
+
+impl Engine {
+    pub(super) fn on_search(&mut self, peer: PeerId, search: Search) -> Result<(), Violation> {
+        // A repeat gets no second reply, which could overtake the first.
+        match &mut self.peers[peer].session {
+            Some(session) if search.serial > session.last_serial => session.last_serial = search.serial,
+            _ => return Ok(()),
+        }
+        let asker = Asker { peer, serial: search.serial };
+        let lightpath = search.id.lightpath;
+        let visit = self.admit(asker, search).inspect_err(|violation| {
+            let cause = if *violation == Violation::OverLimit { Cause::Busy } else { Cause::Policy };
+            self.send_reply(asker, lightpath, 0, LinkSlots::new(), Err(cause));
+        })?;
+        if visit.query.destination.domain == self.name {
+            self.start_tree(visit);
+        } else {
+            self.advance(visit);
+        }
+        Ok(())
+    }
+
+    fn admit(&mut self, asker: Asker, search: Search) -> Result<Box<Visit>, Violation> {
+        let Search { id, round, query, chain, offers, hops_left, backtracks_left, time_left, .. } = search;
+        let peer = &self.peers[asker.peer];
+        let chain: Chain = chain.iter().chain([&self.name]).cloned().collect();
+        let before = &chain[..chain.len() - 1];
+        if before.first() != Some(&query.source.domain)
+            || before.last() != Some(&peer.name)
+            || has_loop(&chain)
+        {
+            return Err(Violation::FalseChain);
+        }
+        if peer.open_requests >= peer.policy.max_requests {
+            return Err(Violation::OverLimit);
+        }
+        let need = query.need();
+        let mut entries = PortSlots::new();
+        for (name, slots) in offers {
+            let link = peer.link_named(&name).ok_or(Violation::SlotsNotOffered)?;
+            entries.push((Port::Border(link), &slots & &self.domain.free(link, Way::In, &need)));
+        }
+        let deadline = self.now + time_left.min(self.tuning.deadline);
+        let memos = peer.policy.max_requests.saturating_mul(MEMOS_PER_REQUEST);
+        let reach = chain.len() + usize::from(hops_left);
+        if reach > MAX_CHAIN
+            || backtracks_left > MAX_BACKTRACKS
+            || !self.memos.open(asker.peer, id, self.now, deadline, memos).enter_round(round, reach)
+        {
+            return Err(Violation::RaisedBudget);
+        }
+        Ok(Box::new(Visit {
+            id,
+            asker: Some(asker),
+            round,
+            query,
+            need,
+            chain,
+            entries,
+            hops_left,
+            backtracks_left,
+            backtracks_spent: 0,
+            deadline,
+            cause: Cause::NoRoute,
+        }))
+    }
+
+    /// Sends the search out by the next exit. With none left, it backtracks.
+    pub(super) fn advance(&mut self, visit: Box<Visit>) {
+        if self.now >= visit.deadline {
+            return self.give_up(visit, Cause::Deadline);
+        }
+        let exit = match self.choose_exit(&visit) {
+            Ok(exit) => exit,
+            Err(cause) => return self.give_up(visit, cause),
+        };
+        let mut memo = self.memos.by_id.get_mut(&visit.id);
+        let mut offers = LinkSlots::new();
+        for (port, slots) in &exit.usable {
+            if let Port::Border(link) = *port
+                && let Some(name) = self.peers[exit.peer].link_name(link)
+            {
+                memo.iter_mut().for_each(|memo| memo.offer(link, slots));
+                offers.push((name.clone(), slots.clone()));
+            }
+        }
+        self.last_serial += 1;
+        let search = Search {
+            id: visit.id,
+            serial: self.last_serial,
+            round: visit.round,
+            query: visit.query.clone(),
+            chain: visit.chain.clone(),
+            offers,
+            hops_left: visit.hops_left.saturating_sub(1),
+            backtracks_left: visit.backtracks_left,
+            time_left: visit.deadline.since(self.now),
+        };
+        self.send(exit.peer, Message::Search(Box::new(search)));
+        self.wake_by(visit.deadline);
+        visit.asker.iter().for_each(|asker| self.peers[asker.peer].open_requests += 1);
+        self.waiting.insert(self.last_serial, Waiting { visit, peer: exit.peer, offers: exit.usable });
+    }
+
+    fn stop_waiting(&mut self, serial: u64) -> Option<Waiting> {
+        let waiting = self.waiting.remove(&serial)?;
+        waiting.visit.asker.iter().for_each(|asker| self.peers[asker.peer].open_requests -= 1);
+        Some(waiting)
+    }
+
+    /// A reply that breaks the rules counts as a backtrack.
+    pub(super) fn on_reply(&mut self, peer: PeerId, reply: Reply) -> Result<(), Violation> {
+        if self.waiting.get(&reply.serial).is_some_and(|waiting| waiting.peer != peer) {
+            return Err(Violation::ForeignConnection);
+        }
+        let Some(waiting) = self.stop_waiting(reply.serial) else { return Ok(()) };
+        if let Err(violation) = self.check_reply(&waiting, &reply) {
+            self.backtrack_to(waiting.visit, Cause::NoRoute);
+            return Err(violation);
+        }
+        let mut visit = waiting.visit;
+        visit.backtracks_left -= reply.backtracks;
+        visit.backtracks_spent += reply.backtracks;
+        if let Some(route) = self.routes.through(&visit.query.destination.domain, peer) {
+            route.update_hints(&self.peers[peer], reply.hints);
+        }
+        match reply.outcome {
+            Ok(tree) => self.extend_tree(visit, peer, tree),
+            Err(cause) => self.backtrack_to(visit, cause),
+        }
+        Ok(())
+    }
+
+    fn check_reply(&self, Waiting { visit, peer, offers }: &Waiting, reply: &Reply) -> Result<(), Violation> {
+        if reply.backtracks > visit.backtracks_left {
+            return Err(Violation::RaisedBudget);
+        }
+        let Ok(Tree { chain, classes }) = &reply.outcome else { return Ok(()) };
+        let peer = &self.peers[*peer];
+        let beyond: &[DomainId] = chain.strip_prefix(&*visit.chain).unwrap_or_default();
+        if beyond.first() != Some(&peer.name)
+            || beyond.last() != Some(&visit.query.destination.domain)
+            || has_loop(chain)
+        {
+            return Err(Violation::FalseChain);
+        }
+        if beyond.len() > usize::from(visit.hops_left) {
+            return Err(Violation::RaisedBudget);
+        }
+        // Each slot is in one class at most, which bounds the work that a reply can cause.
+        let mut unclaimed = offers.clone();
+        for class in classes {
+            let port = peer.link_named(&class.link).map(Port::Border);
+            match unclaimed.iter_mut().find(|(offered, _)| Some(*offered) == port) {
+                Some((_, slots)) if !class.slots.is_empty() && class.slots.is_subset(slots) => {
+                    *slots -= &class.slots
+                }
+                _ => return Err(Violation::SlotsNotOffered),
+            }
+        }
+        Ok(())
+    }
+
+    /// The exit was a dead end. Going on with the next one spends a backtrack.
+    pub(super) fn backtrack_to(&mut self, mut visit: Box<Visit>, cause: Cause) {
+        visit.cause = visit.cause.max(cause);
+        if cause.ends_the_search() {
+            self.give_up(visit, cause);
+        } else if visit.backtracks_left == 0 {
+            let limited = visit.backtracks_spent > 0 || self.tuning.backtracks > 0;
+            self.give_up(visit, if limited { Cause::BacktrackLimit } else { cause });
+        } else {
+            visit.backtracks_left -= 1;
+            visit.backtracks_spent += 1;
+            self.advance(visit);
+        }
+    }
+
+    pub(super) fn give_up(&mut self, visit: Box<Visit>, cause: Cause) {
+        let cause = cause.max(visit.cause);
+        match visit.asker {
+            Some(asker) => self.reply(asker, &visit, Err(cause)),
+            None => self.on_round_failed(&visit, cause),
+        }
+    }
+
+    /// Every reply carries a fresh hint.
+    pub(super) fn reply(&mut self, asker: Asker, visit: &Visit, outcome: Result<Tree, Cause>) {
+        let hints = self.fresh_hints(asker.peer, &visit.query.destination.domain);
+        self.send_reply(asker, visit.id.lightpath, visit.backtracks_spent, hints, outcome);
+    }
+
+    fn send_reply(
+        &mut self,
+        Asker { peer, serial }: Asker,
+        lightpath: LightpathId,
+        backtracks: u32,
+        hints: LinkSlots,
+        outcome: Result<Tree, Cause>,
+    ) {
+        self.send(peer, Message::Reply(Box::new(Reply { lightpath, serial, backtracks, hints, outcome })));
+    }
+
+    pub(super) fn expire_searches(&mut self) {
+        let deadlines =
+            self.waiting.iter().map(|(serial, waiting)| (*serial, waiting.visit.deadline)).collect();
+        for serial in self.due(deadlines) {
+            if let Some(waiting) = self.stop_waiting(serial) {
+                self.give_up(waiting.visit, Cause::Deadline);
+            }
+        }
+    }
+
+    /// Drops the searches that came from a lost peer, and goes on with those that went to it.
+    pub(super) fn abandon_searches(&mut self, peer: PeerId) {
+        let asked_by_it = |waiting: &Waiting| waiting.visit.asker.is_some_and(|asker| asker.peer == peer);
+        for serial in keys_where(&self.waiting, |waiting| waiting.peer == peer || asked_by_it(waiting)) {
+            if let Some(waiting) = self.stop_waiting(serial).filter(|waiting| waiting.peer == peer) {
+                self.backtrack_to(waiting.visit, Cause::NoRoute);
+            }
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! What an operator sets for one PCE.
+
+use std::time::Duration;
+
+use super::{Policy, Scheme};
+use crate::topology::{DomainId, Network};
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub domain: DomainId,
+    pub network: Network,
+    pub peers: Vec<(DomainId, Policy)>,
+    pub tuning: Tuning,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tuning {
+    pub scheme: Scheme,
+    /// For each round, how many domains a chain may have beyond the shortest route.
+    pub detours: Vec<u8>,
+    /// For a whole request.
+    pub backtracks: u32,
+    /// How long a request may take, and so the longest that anything is held for one.
+    pub deadline: Duration,
+    /// How long route changes gather before they are sent. It also paces the search for another route
+    /// that follows a withdrawal.
+    pub coalesce: Duration,
+}
+
+#[cfg(test)]
+impl Settings {
+    /// A PCE that peers with every domain that its network borders on, and allows them everything.
+    pub fn open(domain: DomainId, network: Network, tuning: Tuning) -> Self {
+        let mut peers: Vec<DomainId> = network.borders.iter().map(|border| border.peer.clone()).collect();
+        peers.sort();
+        peers.dedup();
+        Self {
+            domain,
+            network,
+            peers: peers.into_iter().map(|peer| (peer, Policy::default())).collect(),
+            tuning,
+        }
+    }
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Scheme::default().tuning()
+    }
+}
+
+impl Tuning {
+    pub fn check_detours(detours: &[i64]) -> Result<Vec<u8>, String> {
+        let valid: Vec<u8> = detours.iter().filter_map(|detour| u8::try_from(*detour).ok()).collect();
+        if valid.len() == detours.len() && (1..=16).contains(&valid.len()) && valid.is_sorted_by(|a, b| a < b)
+        {
+            return Ok(valid);
+        }
+        Err("the detours are 1 to 16 rising numbers from 0 to 255, such as 1, 4, 16".into())
+    }
+}

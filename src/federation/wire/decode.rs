@@ -1,0 +1,150 @@
+//! From the wire's messages to the engine's. Inside this module `None` means malformed.
+
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::pb::{self, envelope::Body};
+use crate::federation::message::*;
+use crate::federation::{Cause, ConnectionId, LightpathId, PathKey, StoreId, Violation};
+use crate::spectrum::{Direction, Grid, MAX_SLOTS, SlotSet};
+use crate::topology::limits;
+
+#[derive(Debug, PartialEq)]
+pub enum Received {
+    Hello(Hello),
+    Message(Message),
+    /// From a later version.
+    Unknown,
+}
+
+pub fn decode(envelope: pb::Envelope) -> Result<Received, Violation> {
+    envelope.body.map_or(Some(Received::Unknown), body).ok_or(Violation::Malformed)
+}
+
+fn body(body: Body) -> Option<Received> {
+    let message = match body {
+        Body::Hello(message) => return hello(message).map(Received::Hello),
+        Body::Inventory(pb::Inventory { lightpaths, instances }) => {
+            (lightpaths.len() == instances.len()).then_some(())?;
+            let ids = lightpaths.into_iter().zip(instances);
+            Message::Inventory(
+                ids.map(|(lightpath, instance)| connection(pb::Connection { lightpath, instance })).collect(),
+            )
+        }
+        Body::Routes(routes) => {
+            Message::Routes(Routes { adverts: each(routes.routes, limits::DOMAINS, advert)? })
+        }
+        Body::Search(message) => Message::Search(Box::new(search(message)?)),
+        Body::Reply(message) => Message::Reply(Box::new(reply(message)?)),
+        Body::Reserve(reserve) => Message::Reserve(Reserve {
+            id: connection(reserve.connection?),
+            key: PathKey(reserve.path_key),
+            first: reserve.first_slot.try_into().ok()?,
+            time_left: Duration::from_millis(reserve.time_left_ms.into()),
+            backtracks: reserve.backtracks,
+        }),
+        Body::Commit(id) => Message::Commit(connection(id)),
+        Body::Refuse(refuse) => Message::Refuse(connection(refuse.connection?), cause(refuse.cause)),
+        Body::Release(id) => Message::Release(connection(id)),
+        Body::Released(released) => {
+            Message::Released { id: connection(released.connection?), pending: released.pending }
+        }
+        Body::Fault(fault) => {
+            let mut healths = [Health::Sound, Health::Orphaned, Health::Broken].into_iter();
+            Message::Fault(
+                connection(fault.connection?),
+                healths.find(|health| *health as i32 == fault.health)?,
+            )
+        }
+        Body::Rejected(rejected) => {
+            let known = Violation::ALL.into_iter().find(|violation| *violation as i32 == rejected.violation);
+            Message::Rejected(known.unwrap_or(Violation::Malformed))
+        }
+    };
+    Some(Received::Message(message))
+}
+
+fn hello(hello: pb::Hello) -> Option<Hello> {
+    let pb::Grid { slots, spacing_mhz, first_mhz } = hello.grid?;
+    Some(Hello {
+        domain: parse(hello.domain)?,
+        scheme: parse(hello.scheme)?,
+        grid: Grid { slots: slots.try_into().ok()?, spacing_mhz, first_mhz },
+        links: each(hello.links, limits::LINKS_PER_PEER, parse)?,
+        store: StoreId(hello.store),
+        boot: hello.boot,
+    })
+}
+
+fn advert(route: pb::Route) -> Option<Advert> {
+    let advertised = AdvertisedRoute {
+        chain: each(route.chain, MAX_CHAIN, parse)?,
+        prefixes: each(route.prefixes, limits::PREFIXES, parse)?,
+        hints: link_slots(route.hints)?,
+    };
+    Some(Advert {
+        destination: parse(route.destination)?,
+        route: Some(advertised).filter(|r| !r.chain.is_empty()),
+    })
+}
+
+fn search(search: pb::Search) -> Option<Search> {
+    Some(Search {
+        id: connection(search.connection?),
+        serial: search.serial,
+        round: search.round.try_into().ok()?,
+        query: Arc::new(query(search.query?)?),
+        chain: each(search.chain, MAX_CHAIN, parse)?,
+        offers: link_slots(search.offers)?,
+        // Too many is for the engine to refuse, with a reply.
+        hops_left: search.hops_left.try_into().unwrap_or(u8::MAX),
+        backtracks_left: search.backtracks_left,
+        time_left: Duration::from_millis(search.time_left_ms.into()),
+    })
+}
+
+fn query(query: pb::Query) -> Option<Query> {
+    Some(Query {
+        source: parse(query.source)?,
+        destination: parse(query.destination)?,
+        direction: if query.one_way { Direction::OneWay } else { Direction::Both },
+        width: query.width.try_into().ok().filter(|width| (1..=MAX_SLOTS).contains(width))?,
+    })
+}
+
+fn reply(reply: pb::Reply) -> Option<Reply> {
+    let class = |class: pb::Class| {
+        let slots = SlotSet::from_bytes(&class.slots)?;
+        Some(Class { link: parse(class.link)?, cost: class.cost, slots, key: PathKey(class.path_key) })
+    };
+    let outcome = match reply.outcome? {
+        pb::reply::Outcome::Found(tree) => Ok(Tree {
+            chain: each(tree.chain, MAX_CHAIN, parse)?,
+            classes: each(tree.classes, MAX_CLASSES, class)?,
+        }),
+        pb::reply::Outcome::Backtrack(code) => Err(cause(code)),
+    };
+    let (lightpath, hints) = (LightpathId(reply.lightpath), link_slots(reply.hints)?);
+    Some(Reply { lightpath, serial: reply.serial, backtracks: reply.backtracks, hints, outcome })
+}
+
+fn cause(code: i32) -> Cause {
+    Cause::ALL.into_iter().find(|cause| *cause as i32 == code).unwrap_or(Cause::NoRoute)
+}
+
+fn connection(id: pb::Connection) -> ConnectionId {
+    ConnectionId { lightpath: LightpathId(id.lightpath), instance: id.instance }
+}
+
+fn link_slots(links: Vec<pb::LinkSlots>) -> Option<LinkSlots> {
+    each(links, limits::LINKS_PER_PEER, |link| Some((parse(link.link)?, SlotSet::from_bytes(&link.slots)?)))
+}
+
+fn parse<T: FromStr>(text: String) -> Option<T> {
+    text.parse().ok()
+}
+
+fn each<T, U, C: FromIterator<U>>(items: Vec<T>, most: usize, convert: impl Fn(T) -> Option<U>) -> Option<C> {
+    (items.len() <= most).then(|| items.into_iter().map(convert).collect())?
+}

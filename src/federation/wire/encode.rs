@@ -1,0 +1,137 @@
+//! From the engine's messages to the wire's.
+
+use std::time::Duration;
+
+use super::pb::{self, envelope::Body};
+use crate::federation::ConnectionId;
+use crate::federation::message::*;
+use crate::spectrum::Direction;
+
+pub fn encode_hello(hello: &Hello) -> pb::Envelope {
+    let grid = hello.grid;
+    let hello = pb::Hello {
+        domain: hello.domain.to_string(),
+        scheme: hello.scheme.to_string(),
+        grid: Some(pb::Grid {
+            slots: grid.slots.into(),
+            spacing_mhz: grid.spacing_mhz,
+            first_mhz: grid.first_mhz,
+        }),
+        links: texts(&hello.links),
+        store: hello.store.0,
+        boot: hello.boot,
+    };
+    pb::Envelope { body: Some(Body::Hello(hello)) }
+}
+
+pub fn encode(message: &Message) -> pb::Envelope {
+    let body = match message {
+        Message::Inventory(ids) => Body::Inventory(pb::Inventory {
+            lightpaths: ids.iter().map(|id| id.lightpath.0).collect(),
+            instances: ids.iter().map(|id| id.instance).collect(),
+        }),
+        Message::Routes(routes) => {
+            Body::Routes(pb::Routes { routes: routes.adverts.iter().map(route).collect() })
+        }
+        Message::Search(message) => Body::Search(search(message)),
+        Message::Reply(message) => Body::Reply(reply(message)),
+        Message::Reserve(reserve) => Body::Reserve(pb::Reserve {
+            connection: Some(connection(&reserve.id)),
+            path_key: reserve.key.0,
+            first_slot: reserve.first.into(),
+            time_left_ms: millis(reserve.time_left),
+            backtracks: reserve.backtracks,
+        }),
+        Message::Commit(id) => Body::Commit(connection(id)),
+        Message::Refuse(id, cause) => {
+            Body::Refuse(pb::Refuse { connection: Some(connection(id)), cause: *cause as i32 })
+        }
+        Message::Release(id) => Body::Release(connection(id)),
+        Message::Released { id, pending } => {
+            Body::Released(pb::Released { connection: Some(connection(id)), pending: *pending })
+        }
+        Message::Fault(id, health) => {
+            Body::Fault(pb::Fault { connection: Some(connection(id)), health: *health as i32 })
+        }
+        Message::Rejected(violation) => Body::Rejected(pb::Rejected { violation: *violation as i32 }),
+    };
+    pb::Envelope { body: Some(body) }
+}
+
+fn route(advert: &Advert) -> pb::Route {
+    let destination = advert.destination.to_string();
+    match &advert.route {
+        Some(AdvertisedRoute { chain, prefixes, hints }) => pb::Route {
+            destination,
+            chain: texts(chain),
+            prefixes: texts(prefixes),
+            hints: link_slots(hints),
+        },
+        None => pb::Route { destination, ..Default::default() },
+    }
+}
+
+fn search(search: &Search) -> pb::Search {
+    pb::Search {
+        connection: Some(connection(&search.id)),
+        serial: search.serial,
+        round: search.round.into(),
+        query: Some(query(&search.query)),
+        chain: texts(&search.chain),
+        offers: link_slots(&search.offers),
+        hops_left: search.hops_left.into(),
+        backtracks_left: search.backtracks_left,
+        time_left_ms: millis(search.time_left),
+    }
+}
+
+fn query(query: &Query) -> pb::Query {
+    pb::Query {
+        source: query.source.to_string(),
+        destination: query.destination.to_string(),
+        one_way: query.direction == Direction::OneWay,
+        width: query.width.into(),
+    }
+}
+
+fn reply(reply: &Reply) -> pb::Reply {
+    let class = |class: &Class| pb::Class {
+        link: class.link.to_string(),
+        cost: class.cost,
+        slots: class.slots.to_bytes(),
+        path_key: class.key.0,
+    };
+    let outcome = match &reply.outcome {
+        Ok(Tree { chain, classes }) => pb::reply::Outcome::Found(pb::Tree {
+            chain: texts(chain),
+            classes: classes.iter().map(class).collect(),
+        }),
+        Err(cause) => pb::reply::Outcome::Backtrack(*cause as i32),
+    };
+    pb::Reply {
+        lightpath: reply.lightpath.0,
+        serial: reply.serial,
+        backtracks: reply.backtracks,
+        hints: link_slots(&reply.hints),
+        outcome: Some(outcome),
+    }
+}
+
+fn connection(id: &ConnectionId) -> pb::Connection {
+    pb::Connection { lightpath: id.lightpath.0, instance: id.instance }
+}
+
+fn link_slots(links: &LinkSlots) -> Vec<pb::LinkSlots> {
+    links
+        .iter()
+        .map(|(link, slots)| pb::LinkSlots { link: link.to_string(), slots: slots.to_bytes() })
+        .collect()
+}
+
+fn texts(items: &[impl ToString]) -> Vec<String> {
+    items.iter().map(ToString::to_string).collect()
+}
+
+fn millis(duration: Duration) -> u32 {
+    duration.as_millis().try_into().unwrap_or(u32::MAX)
+}

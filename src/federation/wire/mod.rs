@@ -1,0 +1,16 @@
+//! Messages as Protocol Buffers. Whatever is decoded has valid names and numbers within their limits;
+//! whether it obeys the protocol is the engine's business.
+
+mod decode;
+mod encode;
+
+pub use decode::{Received, decode};
+pub use encode::{encode, encode_hello};
+
+/// The largest message on a peering session or the operator API.
+pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
+
+#[allow(clippy::large_enum_variant)]
+pub mod pb {
+    include!(concat!(env!("OUT_DIR"), "/messages/lightfed.peering.v1.rs"));
+}

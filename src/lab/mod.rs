@@ -1,0 +1,13 @@
+//! A whole federation on one machine: its files, its processes, and the demo.
+
+mod converge;
+mod demo;
+mod init;
+mod local;
+mod up;
+
+pub use demo::demo;
+pub use init::{Plan, Ports, init};
+#[cfg(test)]
+pub use local::{LocalLab, Prepared};
+pub use up::Lab;

@@ -1,0 +1,30 @@
+//! Lightpaths across the networks of optical operators who show each other no topology and have no
+//! central controller.
+//!
+//! This crate is the `lightfed` program. `docs/architecture.md` explains how it is laid out.
+
+mod cli;
+mod daemon;
+mod domain;
+mod error;
+mod federation;
+mod files;
+mod lab;
+#[cfg(test)]
+mod sim;
+mod spectrum;
+#[cfg(test)]
+mod tests;
+mod topology;
+
+/// Runs the command line on the process's arguments.
+pub fn main() -> std::process::ExitCode {
+    cli::main()
+}
+
+/// Property tests see the same cases on every run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}

@@ -1,0 +1,69 @@
+//! Checks the promises from outside, with a view of every domain that no PCE has.
+
+use super::{Conditions, World};
+use crate::federation::{ConnectionId, Engine, Path, Stage, State};
+
+/// *Exclusive*, within one domain. It holds at every moment.
+pub fn exclusive<C: Conditions>(world: &World<C>, pce: usize) -> Result<(), String> {
+    let engine = &world.pces[pce].engine;
+    engine.audit().map_err(|broken| format!("Exclusive: in {}, {broken}", engine.name()))
+}
+
+/// *Exclusive*, *Continuous* and *Clean*, once the federation is quiet and connected.
+pub fn settled<C: Conditions>(world: &World<C>) -> Result<(), String> {
+    for (index, pce) in world.pces.iter().enumerate() {
+        exclusive(world, index)?;
+        let (engine, here) = (&pce.engine, pce.engine.name());
+        for (id, stage, path) in engine.connections() {
+            let lightpath = id.lightpath;
+            if stage != Stage::Lit {
+                return Err(format!("Clean: lightpath {lightpath} is still {stage:?} in {here}"));
+            }
+            // The operator decides about an orphan, and until then part of its chain knows nothing of it.
+            if !is_orphaned(world, id, path) {
+                whole(world, id, path)
+                    .map_err(|broken| format!("{broken} (lightpath {lightpath}, as seen from {here})"))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn chain_of<'a, C: Conditions>(world: &'a World<C>, path: &'a Path) -> impl Iterator<Item = &'a Engine> {
+    path.chain.iter().filter_map(|domain| world.pce_named(domain)).map(|pce| &world.pces[pce].engine)
+}
+
+fn state(engine: &Engine, id: ConnectionId) -> Option<State> {
+    engine.path_reports(|lightpath| lightpath == id.lightpath).pop().map(|report| report.state)
+}
+
+fn is_orphaned<C: Conditions>(world: &World<C>, id: ConnectionId, path: &Path) -> bool {
+    chain_of(world, path)
+        .any(|engine| engine.lit_report(id).is_some_and(|report| report.state == State::Orphaned))
+}
+
+/// Every domain on the chain has the connection, on one channel and with segments that meet.
+fn whole<C: Conditions>(world: &World<C>, id: ConnectionId, path: &Path) -> Result<(), String> {
+    let mut arriving_by = None;
+    for engine in chain_of(world, path) {
+        let there = engine.name();
+        let is_source = *there == path.query.source.domain;
+        let Some((_, _, part)) = engine.connections().find(|(other, ..)| *other == id) else {
+            return Err(format!("{}: {there} does not have it", if is_source { "Clean" } else { "Durable" }));
+        };
+        if is_source && state(engine, id) != Some(State::Active) {
+            return Err(format!("Clean: its source {there} does not list it as active"));
+        }
+        let segment = engine.segment(part);
+        if part.channel != path.channel || part.query != path.query || segment.entry != arriving_by {
+            return Err(format!("Continuous: its segment in {there} does not carry on from the one before"));
+        }
+        let starts_right = !is_source || segment.nodes.first() == Some(&path.query.source.node);
+        let ends_right = segment.exit.is_some() || segment.nodes.last() == Some(&path.query.destination.node);
+        if !(starts_right && ends_right) {
+            return Err(format!("Continuous: in {there} it does not reach its endpoint"));
+        }
+        arriving_by = segment.exit;
+    }
+    arriving_by.map_or(Ok(()), |link| Err(format!("Continuous: it ends on the border link {link}")))
+}

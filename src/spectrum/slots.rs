@@ -1,0 +1,261 @@
+//! A set of slots as a bit set, so that one operation covers every wavelength.
+
+use std::fmt;
+use std::ops::{BitAnd, BitAndAssign, BitOrAssign, Sub, SubAssign};
+
+use super::{MAX_SLOTS, Slot};
+
+const WORDS: usize = MAX_SLOTS as usize / 64;
+const INLINE: usize = 2;
+
+type High = [u64; WORDS - INLINE];
+
+/// The first 128 slots are inline, which covers the usual grids without an allocation.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct SlotSet {
+    low: [u64; INLINE],
+    /// `None` when no higher slot is set, so that equal sets have one representation.
+    high: Option<Box<High>>,
+}
+
+impl SlotSet {
+    pub const EMPTY: Self = Self { low: [0; INLINE], high: None };
+
+    /// The slots from `start` up to, but not including, `end`.
+    pub fn range(start: Slot, end: Slot) -> Self {
+        (start..end.min(MAX_SLOTS)).collect()
+    }
+
+    pub fn single(slot: Slot) -> Self {
+        Self::range(slot, slot.saturating_add(1))
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.low == [0; INLINE] && self.high.is_none()
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        let count = |words: &[u64]| words.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+        count(&self.low) + self.high.as_deref().map_or(0, |high| count(high))
+    }
+
+    pub fn contains(&self, slot: Slot) -> bool {
+        self.word(usize::from(slot / 64)) >> (slot % 64) & 1 == 1
+    }
+
+    #[inline]
+    pub fn is_subset(&self, other: &Self) -> bool {
+        (self - other).is_empty()
+    }
+
+    /// Slots past the limit are ignored.
+    pub fn insert(&mut self, slot: Slot) {
+        let (index, bit) = (usize::from(slot / 64), 1 << (slot % 64));
+        if index < INLINE {
+            self.low[index] |= bit;
+        } else if index < WORDS {
+            self.high.get_or_insert_default()[index - INLINE] |= bit;
+        }
+    }
+
+    pub fn first(&self) -> Option<Slot> {
+        self.iter().next()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Slot> + '_ {
+        self.words().zip(0..).flat_map(|(mut word, index): (u64, Slot)| {
+            std::iter::from_fn(move || {
+                let bit = (word != 0).then(|| word.trailing_zeros() as Slot)?;
+                word &= word - 1;
+                Some(index * 64 + bit)
+            })
+        })
+    }
+
+    /// The first slots of all the channels of this width that fit in the set.
+    #[inline]
+    pub fn starts(mut self, width: u16) -> Self {
+        let mut covered = 1;
+        while covered < width && !self.is_empty() {
+            let step = covered.min(width - covered).min(63);
+            let shifted = |index| self.word(index) >> step | self.word(index + 1) << (64 - step);
+            let shifted = Self::from_words(std::array::from_fn(shifted));
+            self &= &shifted;
+            covered += step;
+        }
+        self
+    }
+
+    /// Slot `n` is bit `n % 8` of byte `n / 8`. Trailing zero bytes are left out.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes: Vec<u8> = self.words().flat_map(u64::to_le_bytes).collect();
+        bytes.truncate(bytes.iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1));
+        bytes
+    }
+
+    /// `None` if the bytes describe more slots than a fibre can have.
+    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        let mut words = [0; WORDS];
+        for (index, byte) in bytes.iter().enumerate() {
+            *words.get_mut(index / 8)? |= u64::from(*byte) << (index % 8 * 8);
+        }
+        Some(Self::from_words(words))
+    }
+
+    fn from_words(words: [u64; WORDS]) -> Self {
+        let high = boxed(std::array::from_fn(|index| words[index + INLINE]));
+        Self { low: [words[0], words[1]], high }
+    }
+
+    fn words(&self) -> impl Iterator<Item = u64> + '_ {
+        self.low.iter().chain(self.high.as_deref().into_iter().flatten()).copied()
+    }
+
+    fn word(&self, index: usize) -> u64 {
+        match index.checked_sub(INLINE) {
+            None => self.low[index],
+            Some(index) => self.high.as_ref().and_then(|high| high.get(index)).copied().unwrap_or(0),
+        }
+    }
+
+    #[inline(always)]
+    fn combine(&self, other: &Self, op: impl Fn(u64, u64) -> u64) -> Self {
+        let low = [op(self.low[0], other.low[0]), op(self.low[1], other.low[1])];
+        match (&self.high, &other.high) {
+            (None, None) => Self { low, high: None },
+            (left, right) => Self { low, high: combine_high(left.as_deref(), right.as_deref(), op) },
+        }
+    }
+}
+
+#[inline(never)]
+fn combine_high(
+    left: Option<&High>,
+    right: Option<&High>,
+    op: impl Fn(u64, u64) -> u64,
+) -> Option<Box<High>> {
+    let zero = High::default();
+    let (left, right) = (left.unwrap_or(&zero), right.unwrap_or(&zero));
+    boxed(std::array::from_fn(|index| op(left[index], right[index])))
+}
+
+fn boxed(high: High) -> Option<Box<High>> {
+    (high != High::default()).then(|| Box::new(high))
+}
+
+impl BitAnd for &SlotSet {
+    type Output = SlotSet;
+    #[inline]
+    fn bitand(self, other: Self) -> SlotSet {
+        self.combine(other, |a, b| a & b)
+    }
+}
+
+impl Sub for &SlotSet {
+    type Output = SlotSet;
+    #[inline]
+    fn sub(self, other: Self) -> SlotSet {
+        self.combine(other, |a, b| a & !b)
+    }
+}
+
+impl BitAndAssign<&Self> for SlotSet {
+    #[inline]
+    fn bitand_assign(&mut self, other: &Self) {
+        *self = &*self & other;
+    }
+}
+
+impl BitOrAssign<&Self> for SlotSet {
+    #[inline]
+    fn bitor_assign(&mut self, other: &Self) {
+        *self = self.combine(other, |a, b| a | b);
+    }
+}
+
+impl SubAssign<&Self> for SlotSet {
+    #[inline]
+    fn sub_assign(&mut self, other: &Self) {
+        *self = &*self - other;
+    }
+}
+
+impl FromIterator<Slot> for SlotSet {
+    fn from_iter<I: IntoIterator<Item = Slot>>(slots: I) -> Self {
+        let mut set = Self::EMPTY;
+        slots.into_iter().for_each(|slot| set.insert(slot));
+        set
+    }
+}
+
+/// Runs of slots, as in `0-3,7`.
+impl fmt::Display for SlotSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let slots: Vec<Slot> = self.iter().collect();
+        for (index, run) in slots.chunk_by(|a, b| a + 1 == *b).enumerate() {
+            let comma = if index == 0 { "" } else { "," };
+            match run {
+                [first, .., last] => write!(f, "{comma}{first}-{last}")?,
+                _ => write!(f, "{comma}{}", run[0])?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for SlotSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{{{self}}}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn runs() -> impl Strategy<Value = BTreeSet<Slot>> {
+        let run = (prop_oneof![0..100u16, 0..MAX_SLOTS], 1..150u16);
+        prop::collection::vec(run, 0..5).prop_map(|runs| {
+            runs.into_iter().flat_map(|(first, len)| first..(first + len).min(MAX_SLOTS)).collect()
+        })
+    }
+
+    fn set<'a>(slots: impl IntoIterator<Item = &'a Slot>) -> SlotSet {
+        slots.into_iter().copied().collect()
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(256))]
+
+        #[test]
+        fn it_behaves_as_a_set(a in runs(), b in runs(), width in 1..140u16) {
+            let mut union = set(&a);
+            union |= &set(&b);
+            prop_assert_eq!(union, set(a.union(&b)));
+            prop_assert_eq!(&set(&a) & &set(&b), set(a.intersection(&b)));
+            prop_assert_eq!(&set(&a) - &set(&b), set(a.difference(&b)));
+            prop_assert_eq!(set(&a).len(), a.len());
+            prop_assert!(set(&a).iter().eq(a.iter().copied()));
+            prop_assert_eq!(SlotSet::from_bytes(&set(&a).to_bytes()), Some(set(&a)));
+            let fits = a.iter().filter(|first| (0..width).all(|step| a.contains(&(*first + step))));
+            prop_assert_eq!(set(&a).starts(width), set(fits));
+        }
+    }
+
+    #[test]
+    fn more_bytes_than_a_fibre_has_slots_are_refused() {
+        assert_eq!(SlotSet::from_bytes(&[0xff; 128]).map(|set| set.len()), Some(1024));
+        assert_eq!(SlotSet::from_bytes(&[0xff; 129]), None);
+    }
+
+    #[test]
+    fn it_prints_as_runs() {
+        assert_eq!(set(&[0, 1, 2, 3, 7, 200, 201]).to_string(), "0-3,7,200-201");
+    }
+}

@@ -1,0 +1,250 @@
+//! The harness: a federation in virtual time, whose every message goes through the wire format.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use prost::Message as _;
+
+use crate::federation::wire::{self, Received, pb::Envelope};
+use crate::federation::*;
+use crate::sim::{Conditions, World, promises};
+use crate::spectrum::Grid;
+use crate::topology::{self, Topology};
+
+pub const MILLISECOND: Duration = Duration::from_millis(1);
+
+pub struct Sent {
+    pub from: usize,
+    pub to: usize,
+    pub message: Message,
+    pub bytes: Vec<u8>,
+}
+
+type Tamper = Box<dyn FnMut(usize, &mut Message)>;
+
+#[derive(Default)]
+pub struct Tap {
+    pub sent: Vec<Sent>,
+    pub events: Vec<(usize, Event)>,
+    /// Rewrites what a PCE sends, to make it misbehave.
+    pub tamper: Option<Tamper>,
+    /// A PCE whose writes take a minute.
+    pub slow_disk: Option<usize>,
+}
+
+impl Conditions for Tap {
+    const HAS_DISKS: bool = true;
+
+    fn transmit(&mut self, from: usize, to: usize, message: &mut Message) -> Duration {
+        self.tamper.iter_mut().for_each(|tamper| tamper(from, message));
+        let bytes = wire::encode(message).encode_to_vec();
+        let Ok(Received::Message(decoded)) = wire::decode(Envelope::decode(&*bytes).unwrap()) else {
+            panic!("{message:?} does not survive the wire");
+        };
+        *message = decoded;
+        self.sent.push(Sent { from, to, message: message.clone(), bytes });
+        MILLISECOND
+    }
+
+    fn write_time(&mut self, pce: usize) -> Duration {
+        if self.slow_disk == Some(pce) { Duration::from_secs(60) } else { MILLISECOND }
+    }
+
+    fn observe(&mut self, _: Time, pce: usize, event: Event) {
+        self.events.push((pce, event));
+    }
+}
+
+pub struct Net {
+    pub world: World<Tap>,
+    last_ticket: u64,
+}
+
+pub fn five_domains() -> Topology {
+    topology::read(topology::built_in("five-domains").unwrap().text.as_bytes()).unwrap()
+}
+
+pub fn query(source: &str, destination: &str) -> Query {
+    Query::new(source.parse().unwrap(), destination.parse().unwrap())
+}
+
+pub fn chain(path: &Path) -> String {
+    path.chain.iter().map(|domain| domain.as_str()).collect::<Vec<_>>().join(" ")
+}
+
+impl Net {
+    pub fn five_domains() -> Self {
+        Self::new(&five_domains(), 8, |_| {})
+    }
+
+    /// Domains that never block inside, from rows of `from to km`.
+    pub fn of(edges: &str, slots: u16) -> Self {
+        Self::with(edges, slots, |_| {})
+    }
+
+    pub fn with(edges: &str, slots: u16, adjust: impl FnMut(&mut Settings)) -> Self {
+        Self::new(&topology::read(edges.replace(", ", "\n").as_bytes()).unwrap(), slots, adjust)
+    }
+
+    /// Routes have converged, and the record of messages is empty.
+    pub fn new(topology: &Topology, slots: u16, adjust: impl FnMut(&mut Settings)) -> Self {
+        let networks = topology.networks(Grid { slots, ..Grid::default() }).unwrap();
+        let sites = topology.sites.iter().zip(networks);
+        let mut settings: Vec<_> = sites
+            .map(|(site, network)| Settings::open(site.name.clone(), network, Tuning::default()))
+            .collect();
+        settings.iter_mut().for_each(adjust);
+        let mut net = Self { world: World::new(settings, Tap::default(), 1), last_ticket: 0 };
+        net.world.connect_all();
+        net.wait(Duration::from_secs(1));
+        net.world.conditions.sent.clear();
+        net
+    }
+
+    pub fn at(&self, domain: &str) -> usize {
+        self.world.pce_named(&domain.parse().unwrap()).unwrap()
+    }
+
+    pub fn engine(&self, domain: &str) -> &Engine {
+        &self.world.pces[self.at(domain)].engine
+    }
+
+    /// *Exclusive* is checked after every step.
+    fn step(&mut self, limit: Time) -> bool {
+        self.world.step(limit).inspect(|pce| promises::exclusive(&self.world, *pce).unwrap()).is_some()
+    }
+
+    pub fn wait(&mut self, time: Duration) {
+        let limit = self.world.now + time;
+        while self.step(limit) {}
+        self.world.run_until(limit);
+    }
+
+    /// Runs until a PCE has just sent a message of this kind.
+    pub fn run_until_sent(&mut self, from: &str, kind: &str) {
+        let (from, seen) = (self.at(from), self.world.conditions.sent.len());
+        let limit = self.world.now + Duration::from_secs(60);
+        while !self.world.conditions.sent[seen..]
+            .iter()
+            .any(|sent| sent.from == from && sent.message.kind() == kind)
+        {
+            assert!(self.step(limit), "no {kind} was sent");
+        }
+    }
+
+    pub fn ask(&mut self, domain: &str, command: Command) -> Ticket {
+        self.last_ticket += 1;
+        self.world.command(self.at(domain), Ticket(self.last_ticket), command);
+        Ticket(self.last_ticket)
+    }
+
+    pub fn ask_for(&mut self, query: Query) -> Ticket {
+        self.ask(query.source.domain.clone().as_str(), Command::Create { query: Arc::new(query), name: None })
+    }
+
+    pub fn answer(&mut self, ticket: Ticket) -> Answer {
+        let limit = self.world.now + Duration::from_secs(11);
+        loop {
+            if let Some(index) = self.world.answers.iter().position(|(answered, _)| *answered == ticket) {
+                return *self.world.answers.remove(index).unwrap().1;
+            }
+            assert!(self.step(limit), "no answer by the deadline");
+        }
+    }
+
+    pub fn created(&mut self, ticket: Ticket) -> Result<PathReport, Cause> {
+        match self.answer(ticket) {
+            Answer::Created(report) => Ok(report),
+            Answer::Failed(Failure::Blocked { cause, .. }) => Err(cause),
+            other => panic!("{other:?}"),
+        }
+    }
+
+    pub fn create_with(&mut self, query: Query) -> Result<PathReport, Cause> {
+        let ticket = self.ask_for(query);
+        self.created(ticket)
+    }
+
+    pub fn create(&mut self, source: &str, destination: &str) -> Result<PathReport, Cause> {
+        self.create_with(query(source, destination))
+    }
+
+    /// Creates lightpaths until one is blocked.
+    pub fn fill(&mut self, source: &str, destination: &str) -> Vec<PathReport> {
+        std::iter::from_fn(|| self.create(source, destination).ok()).collect()
+    }
+
+    pub fn compute(&mut self, query: Query) -> Result<Path, Cause> {
+        let ticket = self.ask(query.source.domain.clone().as_str(), Command::Compute(Arc::new(query)));
+        match self.answer(ticket) {
+            Answer::Computed(path) => Ok(path),
+            Answer::Failed(Failure::Blocked { cause, .. }) => Err(cause),
+            other => panic!("{other:?}"),
+        }
+    }
+
+    /// Returns whether part of the release is still pending.
+    pub fn delete_at(&mut self, domain: &str, id: LightpathId) -> Result<bool, Failure> {
+        let ticket = self.ask(domain, Command::Delete(id));
+        match self.answer(ticket) {
+            Answer::Deleted { pending } => Ok(pending),
+            Answer::Failed(failure) => Err(failure),
+            other => panic!("{other:?}"),
+        }
+    }
+
+    pub fn delete(&mut self, lightpath: &PathReport) -> bool {
+        self.delete_at(lightpath.path.query.source.domain.as_str(), lightpath.id).unwrap()
+    }
+
+    pub fn report(&self, domain: &str, id: LightpathId) -> Option<PathReport> {
+        self.engine(domain).path_reports(|other| other == id).pop()
+    }
+
+    pub fn state(&self, domain: &str, id: LightpathId) -> Option<State> {
+        self.report(domain, id).map(|report| report.state)
+    }
+
+    /// Hands `to` a message as if `from` had sent it.
+    pub fn inject(&mut self, from: &str, to: &str, message: Message) {
+        let peer = self.world.peer(self.at(to), self.at(from)).unwrap();
+        self.world.with(self.at(to), |engine, now| engine.handle_message(now, peer, message));
+    }
+
+    pub fn disconnect(&mut self, a: &str, b: &str) {
+        let [a, b] = [self.at(a), self.at(b)];
+        self.world.sever([a, b]);
+        self.world.notice(a, b);
+        self.world.notice(b, a);
+    }
+
+    pub fn crash(&mut self, domain: &str) {
+        let pce = self.at(domain);
+        self.world.crash(pce).into_iter().for_each(|neighbour| self.world.notice(neighbour, pce));
+    }
+
+    /// Restarts every PCE that is down, brings every session back, and lets things settle.
+    pub fn heal(&mut self) {
+        (0..self.world.pces.len()).for_each(|pce| self.world.restart(pce).unwrap());
+        self.world.connect_all();
+        self.wait(Duration::from_secs(1));
+    }
+
+    pub fn count_sent(&self, kind: &str) -> usize {
+        self.world.conditions.sent.iter().filter(|sent| sent.message.kind() == kind).count()
+    }
+
+    pub fn slots_in_use(&self) -> usize {
+        self.world
+            .pces
+            .iter()
+            .flat_map(|pce| pce.engine.domain().fibres())
+            .map(|fibre| fibre.used.len())
+            .sum()
+    }
+
+    pub fn assert_promises(&mut self) {
+        self.wait(Duration::from_secs(15));
+        promises::settled(&self.world).unwrap();
+    }
+}

@@ -1,0 +1,187 @@
+//! A federation as one graph: each site is a domain, and each edge a border link.
+
+use std::net::Ipv4Addr;
+
+use ipnet::Ipv4Net;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::name::Namer;
+use super::network_file::{Interior, check_size, too_many_borders};
+use super::{BorderSpec, DomainId, Fibre, LinkSpec, Network, NodeSpec, Problem, limits};
+use crate::spectrum::Grid;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Topology {
+    /// In name order.
+    pub sites: Vec<Site>,
+    pub edges: Vec<Edge>,
+    /// The slots per fibre that the file asks for.
+    pub wavelengths: Option<u16>,
+    /// What was dropped or assumed in reading it.
+    pub warnings: Vec<Problem>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Site {
+    pub name: DomainId,
+    /// What the file called it.
+    pub label: String,
+    pub position: Option<Position>,
+    /// Without one, the domain gets an interior that never blocks.
+    pub interior: Option<Interior>,
+}
+
+/// A place on the earth, in degrees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Position {
+    pub longitude: f64,
+    pub latitude: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Edge {
+    pub ends: [End; 2],
+    pub fibre: Fibre,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct End {
+    pub site: usize,
+    /// The node of the site's interior, if it has one.
+    pub node: Option<usize>,
+}
+
+impl Position {
+    pub fn new(longitude: f64, latitude: f64) -> Option<Self> {
+        (longitude.abs() <= 180.0 && latitude.abs() <= 90.0).then_some(Self { longitude, latitude })
+    }
+
+    /// The great-circle distance, to 10 m.
+    pub fn km_to(self, other: Self) -> f64 {
+        const EARTH_RADIUS_KM: f64 = 6371.0;
+        let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+        let across = self.latitude.to_radians().cos() * other.latitude.to_radians().cos();
+        let chord =
+            haversine(other.latitude - self.latitude) + across * haversine(other.longitude - self.longitude);
+        (200.0 * EARTH_RADIUS_KM * chord.sqrt().min(1.0).asin()).round() / 100.0
+    }
+}
+
+impl Topology {
+    /// Puts the sites in name order, and warns of parts that cannot reach each other.
+    pub(super) fn new(sites: Vec<Site>, mut edges: Vec<Edge>, mut warnings: Vec<Problem>) -> Self {
+        let mut sites: Vec<(usize, Site)> = sites.into_iter().enumerate().collect();
+        sites.sort_by(|a, b| a.1.name.cmp(&b.1.name));
+        let mut moved = vec![0; sites.len()];
+        sites.iter().enumerate().for_each(|(new, (old, _))| moved[*old] = new);
+        edges.iter_mut().flat_map(|edge| &mut edge.ends).for_each(|end| end.site = moved[end.site]);
+        let sites: Vec<Site> = sites.into_iter().map(|(_, site)| site).collect();
+        if let parts @ 2.. = components(sites.len(), &edges) {
+            let message =
+                format!("the topology has {parts} disconnected parts; calls between them find no route");
+            warnings.push(Problem::new(message));
+        }
+        Self { sites, edges, wavelengths: None, warnings }
+    }
+
+    pub fn check_federation(&self) -> Result<(), Problem> {
+        match self.sites.len() {
+            ..=limits::DOMAINS => Ok(()),
+            count => Err(Problem::new(format!("{count} domains are more than the limit of 10,000"))),
+        }
+    }
+
+    /// Each site's own network, in the order of `sites`.
+    pub fn networks(&self, grid: Grid) -> Result<Vec<Network>, Problem> {
+        self.check_federation()?;
+        let mut borders = vec![Vec::new(); self.sites.len()];
+        for Edge { ends: [a, b], fibre } in &self.edges {
+            borders[a.site].push((a.node, &self.sites[b.site].name, fibre));
+            borders[b.site].push((b.node, &self.sites[a.site].name, fibre));
+        }
+        let networks = self.sites.iter().zip(borders).zip(1..).map(|((site, borders), number)| {
+            let mut network = site.network(grid, &borders)?;
+            assign_addresses(&mut network, number);
+            Ok(network)
+        });
+        networks.collect()
+    }
+}
+
+fn components(sites: usize, edges: &[Edge]) -> usize {
+    let mut parts = UnionFind::new(sites);
+    sites - edges.iter().filter(|edge| parts.union(edge.ends[0].site, edge.ends[1].site)).count()
+}
+
+impl Site {
+    fn network(
+        &self,
+        grid: Grid,
+        borders: &[(Option<usize>, &DomainId, &Fibre)],
+    ) -> Result<Network, Problem> {
+        let mut network = Network { grid, ..Network::default() };
+        let mut node_names = Namer::default();
+        match &self.interior {
+            Some(interior) => {
+                (network.nodes, network.links) = (interior.nodes.clone(), interior.links.clone())
+            }
+            None => {
+                network.nodes.push(NodeSpec { name: node_names.name("core"), endpoint: true, address: None })
+            }
+        }
+        let mut per_peer = FxHashMap::<&DomainId, usize>::default();
+        for &(node, peer, fibre) in borders {
+            let count = per_peer.entry(peer).or_default();
+            *count += 1;
+            if *count > limits::LINKS_PER_PEER {
+                return Err(Problem::new(format!("in {:?}, {}", self.name, too_many_borders(peer))));
+            }
+            let node = node.unwrap_or_else(|| {
+                let name = node_names.name(&format!("to-{peer}"));
+                network.nodes.push(NodeSpec { name, endpoint: false, address: None });
+                network.nodes.len() - 1
+            });
+            network.borders.push(BorderSpec { node, peer: peer.clone(), fibre: fibre.clone() });
+        }
+        if self.interior.is_none() {
+            mesh(&mut network).map_err(|problem| {
+                Problem::new(format!("in the full mesh inside {:?}, {}", self.name, problem.message))
+            })?;
+        }
+        let borders = network.borders.iter_mut().map(|border| &mut border.fibre);
+        for fibre in network.links.iter_mut().map(|link| &mut link.fibre).chain(borders) {
+            fibre.barred &= &grid.all();
+        }
+        Ok(network)
+    }
+}
+
+/// Joins every node to every other. Each link then carries only what its two border links carry, so
+/// the interior never blocks.
+fn mesh(network: &mut Network) -> Result<(), Problem> {
+    let count = network.nodes.len();
+    check_size(count, count * (count - 1) / 2 + network.borders.len())?;
+    let mut names = Namer::default();
+    for border in &network.borders {
+        names.claim(border.fibre.name.as_str());
+    }
+    for (from, to) in (0..count).flat_map(|from| (from + 1..count).map(move |to| (from, to))) {
+        let name = names.name(&format!("{}-{}", network.nodes[from].name, network.nodes[to].name));
+        network.links.push(LinkSpec { ends: [from, to], fibre: Fibre::new(name, None) });
+    }
+    Ok(())
+}
+
+/// The n-th domain has `10.0.n.0/24`. Its `core` is `.1`, and its other endpoints follow.
+fn assign_addresses(network: &mut Network, number: u32) {
+    let base = 10 << 24 | number << 8;
+    network.prefixes.push(Ipv4Net::new_assert(Ipv4Addr::from_bits(base), 24).into());
+    let given: Vec<_> = network.nodes.iter().filter_map(|node| node.address).collect();
+    let mut unused =
+        (2..255).map(|host| Ipv4Addr::from_bits(base | host).into()).filter(|a| !given.contains(a));
+    let core = Some(Ipv4Addr::from_bits(base | 1).into()).filter(|core| !given.contains(core));
+    for node in network.nodes.iter_mut().filter(|node| node.endpoint && node.address.is_none()) {
+        node.address = if node.name.as_str() == "core" { core } else { unused.next() };
+    }
+}

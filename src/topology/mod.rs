@@ -1,0 +1,46 @@
+//! Graphs and the files that describe them. Every reader takes bytes and returns a graph or a
+//! [`Problem`] that names the line.
+
+mod builder;
+mod builtin;
+mod edge_list;
+mod federation_file;
+mod graph;
+mod name;
+mod network;
+mod network_file;
+mod number;
+mod problem;
+mod table;
+mod text;
+mod toml_file;
+
+#[cfg(test)]
+mod tests;
+
+pub use builtin::{BUILT_IN, built_in};
+pub use graph::Topology;
+pub use name::{DomainId, Endpoint, Name};
+pub use network::{BorderSpec, Fibre, LinkSpec, Network, NodeSpec};
+pub use network_file::{read_network, write_network};
+pub use problem::{Problem, did_you_mean, nearest};
+pub use text::{decode, printable};
+pub use toml_file::{TomlFile, quoted};
+
+/// The limits on input. Each is named in the error that refuses what exceeds it.
+pub mod limits {
+    pub const FILE_BYTES: u64 = 256 << 20;
+    pub const NODES: usize = 100_000;
+    pub const LINKS: usize = 1_000_000;
+    pub const DOMAINS: usize = 10_000;
+    pub const PREFIXES: usize = 1_000;
+    /// Keeps the list of lightpaths that two neighbours share within one message.
+    pub const LINKS_PER_PEER: usize = 128;
+    pub const KM: f64 = 1e6;
+}
+
+/// Reads a topology, telling its format from its content.
+pub fn read(bytes: &[u8]) -> Result<Topology, Problem> {
+    let text = decode(bytes)?;
+    if federation_file::recognises(&text) { federation_file::read(&text) } else { edge_list::read(&text) }
+}

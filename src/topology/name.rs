@@ -1,0 +1,160 @@
+//! The names of domains, nodes, links and endpoints.
+
+use std::fmt;
+use std::str::FromStr;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use smol_str::SmolStr;
+use unicode_normalization::UnicodeNormalization;
+
+/// A domain's name. It appears in certificates and as a folder, so it is a DNS name in lower case.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct DomainId(SmolStr);
+
+/// The name of a node, a link, a risk group or a lightpath: any short, printable text.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Name(SmolStr);
+
+/// A node that is open for add and drop, written `domain/node`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Endpoint {
+    pub domain: DomainId,
+    pub node: Name,
+}
+
+impl FromStr for DomainId {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let label = |label: &str| {
+            !label.is_empty()
+                && !label.starts_with('-')
+                && !label.ends_with('-')
+                && label.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'-'))
+        };
+        if text.len() <= 63 && text.split('.').all(label) {
+            return Ok(Self(text.into()));
+        }
+        Err(format!(
+            "{:?} is not a domain name: use up to 63 lower-case letters, digits, hyphens and dots, as in {:?}",
+            shorten(text, 80),
+            slug(text)
+        ))
+    }
+}
+
+impl FromStr for Name {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let name = text.trim();
+        if name.is_empty() || name.len() > 255 || name.contains(char::is_control) {
+            return Err(format!(
+                "{:?} is not a name: use 1 to 255 bytes of printable text",
+                shorten(text, 80)
+            ));
+        }
+        Ok(Self(if name.is_ascii() { name.into() } else { name.nfc().collect() }))
+    }
+}
+
+impl FromStr for Endpoint {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let Some((domain, node)) = text.split_once('/') else {
+            return Err(format!("{:?} is not an endpoint: write it as domain/node", shorten(text, 80)));
+        };
+        Ok(Self { domain: domain.trim().to_lowercase().parse()?, node: node.parse()? })
+    }
+}
+
+impl fmt::Display for Endpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.domain, self.node)
+    }
+}
+
+macro_rules! text_type {
+    ($name:ident) => {
+        impl $name {
+            pub fn as_str(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = String;
+
+            fn try_from(text: String) -> Result<Self, String> {
+                text.parse()
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+
+        impl fmt::Debug for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+    };
+}
+
+text_type!(DomainId);
+text_type!(Name);
+
+fn shorten(text: &str, bytes: usize) -> &str {
+    &text[..text.floor_char_boundary(bytes)]
+}
+
+/// A label in lower case and without accents, with each run of other characters as one `-`.
+pub(super) fn slug(label: &str) -> String {
+    let plain = deunicode::deunicode(shorten(label, 255)).to_lowercase();
+    let words: Vec<&str> =
+        plain.split(|c: char| !c.is_ascii_alphanumeric()).filter(|w| !w.is_empty()).collect();
+    // Leaves room for a number within the 63 bytes of a domain name.
+    match shorten(&words.join("-"), 55).trim_end_matches('-') {
+        "" => "node".into(),
+        slug => slug.into(),
+    }
+}
+
+/// Hands out names that are not taken yet, numbering repeats from 2.
+#[derive(Default)]
+pub(super) struct Namer {
+    /// For each name taken, the last number that was put after it.
+    taken: FxHashMap<SmolStr, u32>,
+}
+
+impl Namer {
+    /// False if the name was taken already.
+    pub fn claim(&mut self, name: &str) -> bool {
+        !self.taken.contains_key(name) && self.taken.insert(name.into(), 1).is_none()
+    }
+
+    pub fn name(&mut self, wanted: &str) -> Name {
+        Name(self.unique(shorten(wanted, 240).trim_end()))
+    }
+
+    pub fn domain(&mut self, label: &str) -> DomainId {
+        DomainId(self.unique(&slug(label)))
+    }
+
+    fn unique(&mut self, wanted: &str) -> SmolStr {
+        let mut name = SmolStr::from(wanted);
+        while !self.claim(&name) {
+            let number = self.taken.entry(wanted.into()).or_default();
+            *number += 1;
+            name = format!("{wanted}-{number}").into();
+        }
+        name
+    }
+}

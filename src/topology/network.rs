@@ -1,0 +1,56 @@
+//! One operator's network, as its file describes it.
+
+use std::net::IpAddr;
+
+use ipnet::IpNet;
+
+use super::{DomainId, Name};
+use crate::spectrum::{Grid, SlotSet};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Network {
+    pub grid: Grid,
+    pub prefixes: Vec<IpNet>,
+    pub nodes: Vec<NodeSpec>,
+    pub links: Vec<LinkSpec>,
+    pub borders: Vec<BorderSpec>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct NodeSpec {
+    pub name: Name,
+    pub endpoint: bool,
+    pub address: Option<IpAddr>,
+}
+
+/// A fibre pair between two of the network's nodes, given by their positions in `nodes`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LinkSpec {
+    pub ends: [usize; 2],
+    pub fibre: Fibre,
+}
+
+/// A fibre pair from one of the network's nodes to another domain.
+#[derive(Clone, Debug, PartialEq)]
+pub struct BorderSpec {
+    pub node: usize,
+    pub peer: DomainId,
+    pub fibre: Fibre,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fibre {
+    pub name: Name,
+    pub km: Option<f64>,
+    pub metric: u32,
+    pub risk_groups: Vec<Name>,
+    pub barred: SlotSet,
+}
+
+impl Fibre {
+    /// The TE metric is the length in whole kilometres, or 1 where the length is unknown.
+    pub fn new(name: Name, km: Option<f64>) -> Self {
+        let metric = km.map_or(1, |km| (km.round() as u32).max(1));
+        Self { name, km, metric, risk_groups: Vec::new(), barred: SlotSet::EMPTY }
+    }
+}

@@ -1,0 +1,299 @@
+//! The network file: one domain's grid, prefixes, nodes, links and border links.
+
+use std::net::IpAddr;
+
+use ipnet::IpNet;
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::name::Namer;
+use super::{
+    BorderSpec, DomainId, Fibre, LinkSpec, Name, Network, NodeSpec, Problem, TomlFile, decode, limits, quoted,
+};
+use crate::spectrum::{Grid, Slot, SlotSet};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    prefixes: Option<Spanned<Vec<IpNet>>>,
+    #[serde(default)]
+    grid: GridTable,
+    node: Vec<NodeTable>,
+    #[serde(default)]
+    link: Vec<LinkTable>,
+    #[serde(default)]
+    border: Vec<BorderTable>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct GridTable {
+    slots: Option<Spanned<i64>>,
+    spacing_ghz: Option<Spanned<f64>>,
+    first_thz: Option<Spanned<f64>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct NodeTable {
+    name: Spanned<Name>,
+    #[serde(default)]
+    endpoint: bool,
+    address: Option<Spanned<IpAddr>>,
+}
+
+/// Declares a table that has the keys of a fibre pair beside its own. Serde's `flatten` would lose
+/// the lines, and the check for unknown keys.
+macro_rules! fibre_table {
+    ($table:ident { $($key:ident: $type:ty),* }) => {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub(super) struct $table {
+            $(pub $key: $type,)*
+            km: Option<Spanned<f64>>,
+            metric: Option<Spanned<i64>>,
+            #[serde(default)]
+            risk_groups: Vec<Name>,
+            #[serde(default)]
+            barred: Vec<Spanned<i64>>,
+        }
+
+        impl $table {
+            pub fn fibre(&self, file: TomlFile, name: Name, slots: u16) -> Result<Fibre, Problem> {
+                let km = self.km.as_ref().map(|km| file.check(km, |km| check_km(*km))).transpose()?;
+                let mut fibre = Fibre { risk_groups: self.risk_groups.clone(), ..Fibre::new(name, km) };
+                if let Some(metric) = &self.metric {
+                    fibre.metric = file.check(metric, |metric| check_metric(*metric))?;
+                }
+                let barred = self.barred.iter().map(|slot| file.check(slot, |slot| check_slot(*slot, slots)));
+                fibre.barred = barred.collect::<Result<SlotSet, _>>()?;
+                Ok(fibre)
+            }
+        }
+    };
+}
+
+fibre_table!(LinkTable { name: Option<Spanned<Name>>, from: Spanned<Name>, to: Spanned<Name> });
+fibre_table!(BorderTable { name: Spanned<Name>, node: Spanned<Name>, peer: Spanned<DomainId> });
+
+pub(super) fn check_km(km: f64) -> Result<f64, String> {
+    if (0.0..=limits::KM).contains(&km) {
+        return Ok(km);
+    }
+    Err(format!("a length is from 0 to 1,000,000 km, not {km}"))
+}
+
+fn check_metric(metric: i64) -> Result<u32, String> {
+    let valid = u32::try_from(metric).ok().filter(|metric| *metric > 0);
+    valid.ok_or_else(|| format!("a metric is from 1 to {}, not {metric}", u32::MAX))
+}
+
+fn check_slot(slot: i64, slots: u16) -> Result<Slot, String> {
+    let valid = Slot::try_from(slot).ok().filter(|slot| *slot < slots);
+    valid.ok_or_else(|| format!("slot {slot} is outside the grid, which runs from 0 to {}", slots - 1))
+}
+
+pub(super) fn check_size(nodes: usize, links: usize) -> Result<(), Problem> {
+    if nodes > limits::NODES {
+        return Err(Problem::new("there are more nodes than the limit of 100,000"));
+    }
+    if links > limits::LINKS {
+        return Err(Problem::new("there are more links than the limit of 1,000,000"));
+    }
+    Ok(())
+}
+
+/// Reads a network file, whose border links may lead only to `peers`.
+pub fn read_network(bytes: &[u8], peers: &[DomainId]) -> Result<Network, Problem> {
+    let text = decode(bytes)?;
+    let file = TomlFile(&text);
+    let tables: File = file.parse()?;
+    check_size(tables.node.len(), tables.link.len() + tables.border.len())?;
+    let grid = read_grid(file, &tables.grid)?;
+    let prefixes = tables.prefixes.as_ref().map(|prefixes| {
+        file.check(prefixes, |prefixes| match prefixes.len() {
+            ..=limits::PREFIXES => Ok(prefixes.iter().map(IpNet::trunc).collect()),
+            _ => Err("there are more prefixes than the limit of 1,000".into()),
+        })
+    });
+    let mut names = Namer::default();
+    claim_link_names(file, &mut names, tables.border.iter().map(|border| &border.name))?;
+    let interior = Interior::read(file, &tables.node, &tables.link, grid.slots, &mut names)?;
+
+    let mut borders: Vec<BorderSpec> = Vec::new();
+    let mut per_peer = FxHashMap::<&DomainId, usize>::default();
+    for table in &tables.border {
+        let (name, peer) = (table.name.get_ref(), table.peer.get_ref());
+        if !peers.contains(peer) {
+            return Err(file
+                .problem(
+                    table.peer.span(),
+                    format!("border link {name:?} leads to {peer:?}, which is not a peer"),
+                )
+                .help("add a [[peer]] table for it to the PCE's configuration")
+                .suggest(peer.as_str(), peers.iter().map(DomainId::as_str)));
+        }
+        let count = per_peer.entry(peer).or_default();
+        *count += 1;
+        if *count > limits::LINKS_PER_PEER {
+            return Err(file.problem(table.peer.span(), too_many_borders(peer)));
+        }
+        let node = interior.node(file, name, table.node.get_ref(), table.node.span())?;
+        borders.push(BorderSpec {
+            node,
+            peer: peer.clone(),
+            fibre: table.fibre(file, name.clone(), grid.slots)?,
+        });
+    }
+    let prefixes = prefixes.transpose()?.unwrap_or_default();
+    Ok(Network { grid, prefixes, nodes: interior.nodes, links: interior.links, borders })
+}
+
+pub(super) fn too_many_borders(peer: &DomainId) -> String {
+    format!("there are more border links to {peer:?} than the limit of {}", limits::LINKS_PER_PEER)
+}
+
+fn read_grid(file: TomlFile, table: &GridTable) -> Result<Grid, Problem> {
+    let mut grid = Grid::default();
+    if let Some(slots) = &table.slots {
+        grid = file.check(slots, |slots| grid.with_slots(*slots))?;
+    }
+    if let Some(spacing) = &table.spacing_ghz {
+        grid = file.check(spacing, |ghz| grid.with_spacing(*ghz))?;
+    }
+    if let Some(first) = &table.first_thz {
+        grid = file.check(first, |thz| grid.with_first(*thz))?;
+    }
+    Ok(grid)
+}
+
+pub(super) fn claim_link_names<'a>(
+    file: TomlFile,
+    names: &mut Namer,
+    given: impl IntoIterator<Item = &'a Spanned<Name>>,
+) -> Result<(), Problem> {
+    match given.into_iter().find(|name| !names.claim(name.get_ref().as_str())) {
+        Some(name) => Err(file
+            .problem(name.span(), format!("two links are named {:?}", name.get_ref()))
+            .help("give each link, parallel ones too, a name of its own")),
+        None => Ok(()),
+    }
+}
+
+/// A domain's nodes and the links between them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Interior {
+    pub nodes: Vec<NodeSpec>,
+    pub links: Vec<LinkSpec>,
+    index: FxHashMap<Name, usize>,
+}
+
+impl Interior {
+    pub(super) fn read(
+        file: TomlFile,
+        nodes: &[NodeTable],
+        links: &[LinkTable],
+        slots: u16,
+        names: &mut Namer,
+    ) -> Result<Self, Problem> {
+        let mut interior = Self { nodes: Vec::new(), links: Vec::new(), index: FxHashMap::default() };
+        let mut addresses = FxHashMap::default();
+        for table in nodes {
+            let name = table.name.get_ref();
+            if interior.index.insert(name.clone(), interior.nodes.len()).is_some() {
+                let problem = file.problem(table.name.span(), format!("two nodes are named {name:?}"));
+                return Err(problem.help("rename or remove one of them"));
+            }
+            if let Some(address) = &table.address
+                && let Some(other) = addresses.insert(*address.get_ref(), name)
+            {
+                return Err(file
+                    .problem(address.span(), format!("nodes {other:?} and {name:?} have the same address")));
+            }
+            let address = table.address.as_ref().map(|address| *address.get_ref());
+            interior.nodes.push(NodeSpec { name: name.clone(), endpoint: table.endpoint, address });
+        }
+        claim_link_names(file, names, links.iter().filter_map(|link| link.name.as_ref()))?;
+        for table in links {
+            let name = match &table.name {
+                Some(name) => name.get_ref().clone(),
+                None => names.name(&format!("{}-{}", table.from.get_ref(), table.to.get_ref())),
+            };
+            let end = |end: &Spanned<Name>| interior.node(file, &name, end.get_ref(), end.span());
+            let ends = [end(&table.from)?, end(&table.to)?];
+            if ends[0] == ends[1] {
+                return Err(
+                    file.problem(table.to.span(), format!("link {name:?} starts and ends at the same node"))
+                );
+            }
+            interior.links.push(LinkSpec { ends, fibre: table.fibre(file, name, slots)? });
+        }
+        Ok(interior)
+    }
+
+    pub(super) fn node(
+        &self,
+        file: TomlFile,
+        link: &Name,
+        node: &Name,
+        span: std::ops::Range<usize>,
+    ) -> Result<usize, Problem> {
+        self.index.get(node).copied().ok_or_else(|| {
+            file.problem(span, format!("link {link:?} ends at unknown node {node:?}"))
+                .suggest(node.as_str(), self.nodes.iter().map(|node| node.name.as_str()))
+        })
+    }
+}
+
+pub fn write_network(network: &Network) -> String {
+    let Network { grid, prefixes, nodes, links, borders } = network;
+    let mut out = format!(
+        "prefixes = {}\n\n[grid]\nslots = {}\nspacing_ghz = {:?}\nfirst_thz = {:?}\n",
+        list(prefixes.iter().map(quoted)),
+        grid.slots,
+        f64::from(grid.spacing_mhz) / 1e3,
+        f64::from(grid.first_mhz) / 1e6,
+    );
+    out += &write_interior("", nodes, links);
+    for border in borders {
+        let ends = [("node", nodes[border.node].name.as_str()), ("peer", border.peer.as_str())];
+        out += &write_fibre("border", &border.fibre, ends);
+    }
+    out
+}
+
+/// `parent` is what the table names start with.
+pub(super) fn write_interior(parent: &str, nodes: &[NodeSpec], links: &[LinkSpec]) -> String {
+    let mut out = String::new();
+    for node in nodes {
+        out += &format!("\n[[{parent}node]]\nname = {}\n", quoted(&node.name));
+        out += if node.endpoint { "endpoint = true\n" } else { "" };
+        out.extend(node.address.map(|address| format!("address = \"{address}\"\n")));
+    }
+    for link in links {
+        let [from, to] = link.ends.map(|end| nodes[end].name.as_str());
+        out += &write_fibre(&format!("{parent}link"), &link.fibre, [("from", from), ("to", to)]);
+    }
+    out
+}
+
+pub(super) fn write_fibre(table: &str, fibre: &Fibre, ends: [(&str, &str); 2]) -> String {
+    let mut out = format!("\n[[{table}]]\nname = {}\n", quoted(&fibre.name));
+    out.extend(ends.map(|(key, end)| format!("{key} = {}\n", quoted(end))));
+    out.extend(fibre.km.map(|km| format!("km = {km:?}\n")));
+    if fibre.metric != Fibre::new(fibre.name.clone(), fibre.km).metric {
+        out += &format!("metric = {}\n", fibre.metric);
+    }
+    if !fibre.risk_groups.is_empty() {
+        out += &format!("risk_groups = {}\n", list(fibre.risk_groups.iter().map(quoted)));
+    }
+    if !fibre.barred.is_empty() {
+        out += &format!("barred = {}\n", list(fibre.barred.iter().map(|slot| slot.to_string())));
+    }
+    out
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    format!("[{}]", items.collect::<Vec<_>>().join(", "))
+}

@@ -1,0 +1,6 @@
+//! The built binary, as a user runs it.
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod lab;
+mod lightpaths;
+mod support;
