@@ -61,6 +61,10 @@ pub enum Access {
     Private = 0o600,
 }
 
+pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {
+    fs::write(path, contents).context(format!("cannot write {}", path.display()))
+}
+
 /// Writes a file that must not exist yet.
 pub fn create(path: &Path, contents: impl AsRef<[u8]>, access: Access) -> Result<(), Error> {
     let file = File::options().write(true).create_new(true).mode(access as u32).open(path);

@@ -10,7 +10,6 @@ mod error;
 mod federation;
 mod files;
 mod lab;
-#[cfg(test)]
 mod sim;
 mod spectrum;
 #[cfg(test)]

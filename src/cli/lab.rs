@@ -10,7 +10,6 @@ use super::output::{count, note, print, table};
 use super::signals::Stop;
 use crate::error::Error;
 use crate::federation::Scheme;
-use crate::files;
 use crate::lab::{self, Lab, Plan, Ports};
 use crate::spectrum::MAX_SLOTS;
 
@@ -41,7 +40,7 @@ pub struct Init {
     /// The first loopback port. Each domain takes four
     #[arg(long, value_name = "P", default_value_t = 7400, value_parser = clap::value_parser!(u16).range(1..))]
     base_port: u16,
-    /// How the PCEs route: federated
+    /// How the PCEs route: federated, paper or obgp
     #[arg(long, value_name = "S", default_value_t)]
     scheme: Scheme,
 }
@@ -54,8 +53,7 @@ pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
 }
 
 fn init(global: &Global, Init { topology, dir, wavelengths, base_port, scheme }: Init) -> Result<(), Error> {
-    let topology = files::topology(&topology)?;
-    topology.warnings.iter().for_each(|warning| note("warning", warning));
+    let topology = super::topology::load(&topology)?;
     topology.check_federation()?;
     let ports = Ports::counting_from(base_port, topology.sites.len())?;
     let configs = lab::init(&Plan { topology: &topology, wavelengths, scheme, ports }, &dir)?;

@@ -4,13 +4,16 @@ mod check;
 mod demo;
 mod lab;
 mod links;
+mod numbers;
 mod output;
 mod path;
 mod peers;
 mod routes;
 mod serve;
 mod signals;
+mod simulate;
 mod status;
+mod topology;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -80,6 +83,14 @@ enum Command {
     /// Compute, create, list and delete lightpaths
     #[command(subcommand, after_help = "Example:\n  lightfed path create d1/a d5/z --config lab/d1/pce.toml")]
     Path(path::Command),
+    /// Compare the schemes in virtual time, on any topology
+    #[command(
+        after_help = "Examples:\n  lightfed simulate --topology nobel-eu --load 100:200:50 --calls 20000 --out results\n  lightfed simulate --preset paper --out results"
+    )]
+    Simulate(Box<simulate::Arguments>),
+    /// List, inspect and convert topologies
+    #[command(subcommand, after_help = "Example:\n  lightfed topology show nobel-eu")]
+    Topology(topology::Command),
 }
 
 impl Global {
@@ -109,6 +120,8 @@ async fn run(global: &Global, command: Command) -> Result<(), Error> {
     match command {
         Command::Demo => demo::run(global).await,
         Command::Lab(command) => lab::run(global, command).await,
+        Command::Simulate(arguments) => simulate::run(global, &arguments),
+        Command::Topology(command) => topology::run(global, command),
         Command::Check => check::run(global),
         Command::Serve(arguments) => serve::run(global, arguments).await,
         Command::Status => status::run(global).await,

@@ -37,7 +37,7 @@ impl Core {
             Event::Rejected { peer, violation, count } if count.is_power_of_two() => {
                 tracing::warn!(peer = %self.engine.peer_name(*peer), count, "the peer says that this PCE sent {violation}");
             }
-            Event::Violated { .. } | Event::Rejected { .. } => {}
+            Event::Violated { .. } | Event::Rejected { .. } | Event::InteriorUpdate { .. } => {}
         }
     }
 }

@@ -78,6 +78,11 @@ impl Domain {
             .map(|(id, link)| (id, &link.fibre.name))
     }
 
+    /// How many nodes have a border link.
+    pub fn border_nodes(&self) -> usize {
+        self.ted.border_nodes
+    }
+
     /// The channels that are free on a border link.
     #[inline]
     pub fn free(&self, link: LinkId, way: Way, need: &Need) -> SlotSet {

@@ -2,7 +2,7 @@
 
 use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::visit::EdgeRef;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Need, Port};
 use crate::spectrum::{Direction, Grid, SlotSet};
@@ -49,6 +49,7 @@ pub struct Ted {
     pub grid: Grid,
     pub all: SlotSet,
     pub endpoints: Vec<NodeId>,
+    pub border_nodes: usize,
     /// The nodes and the interior links.
     graph: UnGraph<NodeSpec, LinkId>,
     /// Interior and border links.
@@ -91,6 +92,7 @@ impl Ted {
             grid: network.grid,
             all: network.grid.all(),
             endpoints: Vec::new(),
+            border_nodes: network.borders.iter().map(|border| border.node).collect::<FxHashSet<_>>().len(),
             graph: UnGraph::default(),
             links: Vec::new(),
             node_names: FxHashMap::default(),

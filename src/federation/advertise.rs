@@ -6,6 +6,7 @@ use ipnet::IpNet;
 use smallvec::SmallVec;
 
 use super::message::{Advert, AdvertisedRoute, Chain, LinkSlots, MAX_CHAIN, Routes};
+use super::peer::{Peer, Peers};
 use super::routes::Route;
 use super::{Engine, Message, PeerId, Time};
 use crate::domain::{Domain, LinkId, Need, Port, Way};
@@ -37,6 +38,58 @@ fn own_hint(domain: &mut Domain, entry: LinkId) -> SlotSet {
     domain.all_slots() - &shut
 }
 
+/// A route, as a scheme weighs it for a neighbour.
+pub(super) struct Candidate {
+    pub len: usize,
+    pub order: usize,
+    pub free: usize,
+    /// The neighbour could not use it.
+    pub loops: bool,
+}
+
+pub(super) fn candidates(
+    routes: &[Route],
+    peers: &Peers,
+    domain: &Domain,
+    to: Option<&DomainId>,
+) -> SmallVec<[Candidate; 8]> {
+    let candidate = |route: &Route| Candidate {
+        len: route.chain.len(),
+        order: peers[route.peer].order,
+        free: route.free(domain).len(),
+        loops: to.is_some_and(|neighbour| !is_for(route, neighbour)),
+    };
+    routes.iter().map(candidate).collect()
+}
+
+/// A route that may be advertised. Most turn out to be no news, so it borrows what it can.
+struct Draft<'a> {
+    /// The chain after this domain.
+    tail: &'a [DomainId],
+    prefixes: &'a Arc<[IpNet]>,
+    hints: LinkSlots,
+}
+
+impl<'a> Draft<'a> {
+    fn along(route: &'a Route, neighbour: &Peer, domain: &mut Domain) -> Self {
+        let hints =
+            neighbour.links().iter().map(|link| (link.name.clone(), hint_along(domain, link.id, route)));
+        Self { tail: &route.chain, prefixes: &route.prefixes, hints: hints.collect() }
+    }
+
+    fn has_chain_of(&self, told: &AdvertisedRoute) -> bool {
+        told.chain.get(1..) == Some(self.tail) && told.prefixes == *self.prefixes
+    }
+
+    fn finish(self, own: &DomainId, told: Option<&AdvertisedRoute>) -> AdvertisedRoute {
+        let chain: Chain = match told.filter(|told| self.has_chain_of(told)) {
+            Some(told) => told.chain.clone(),
+            None => std::iter::once(own).chain(self.tail).cloned().collect(),
+        };
+        AdvertisedRoute { chain, prefixes: self.prefixes.clone(), hints: self.hints }
+    }
+}
+
 impl Engine {
     /// Notes that neighbours may need to hear about this destination.
     pub(super) fn advertise(&mut self, destination: DomainId) {
@@ -54,19 +107,53 @@ impl Engine {
             return;
         }
         self.routes.send_at = Time::NEVER;
-        let changed = std::mem::take(&mut self.routes.changed);
-        for peer in self.peers.up().collect::<Vec<_>>() {
-            let adverts = changed.iter().filter_map(|destination| self.news(peer, destination)).collect();
-            self.send_adverts(peer, adverts);
-        }
-        for destination in changed {
-            if destination != self.name && self.routes.to(&destination).is_empty() {
-                self.routes.destinations.remove(&destination);
-            }
-        }
+        let changed: Vec<DomainId> = std::mem::take(&mut self.routes.changed).into_iter().collect();
+        self.send_news(&changed, false);
     }
 
-    fn send_adverts(&mut self, peer: PeerId, mut adverts: Vec<Advert>) {
+    /// With `availability`, a new set is news too, and not only a new chain.
+    pub(super) fn send_news(&mut self, destinations: &[DomainId], availability: bool) {
+        let mut news: Vec<(PeerId, Vec<Advert>)> = self.peers.up().map(|peer| (peer, Vec::new())).collect();
+        for destination in destinations {
+            let Some(known) = self.routes.destinations.get_mut(destination) else { continue };
+            for (peer, adverts) in &mut news {
+                let neighbour = &self.peers[*peer];
+                let before = known.told.iter().position(|(told, _)| told == peer);
+                let told = before.map(|before| &known.told[before].1);
+                let route = if *destination == self.name {
+                    let hints = neighbour
+                        .links()
+                        .iter()
+                        .map(|link| (link.name.clone(), own_hint(&mut self.domain, link.id)));
+                    Some(Draft { tail: &[], prefixes: &self.prefixes, hints: hints.collect() })
+                } else {
+                    let candidates =
+                        candidates(&known.routes, &self.peers, &self.domain, Some(&neighbour.name));
+                    let chosen =
+                        self.rules.choose_route(&candidates).filter(|chosen| !candidates[*chosen].loops);
+                    chosen.map(|chosen| Draft::along(&known.routes[chosen], neighbour, &mut self.domain))
+                };
+                let route = match (route, told) {
+                    (None, None) => continue,
+                    (Some(route), Some(told))
+                        if route.has_chain_of(told) && (!availability || route.hints == told.hints) =>
+                    {
+                        continue;
+                    }
+                    (route, told) => route.map(|route| route.finish(&self.name, told)),
+                };
+                before.into_iter().for_each(|before| drop(known.told.swap_remove(before)));
+                known.told.extend(route.clone().map(|route| (*peer, route)));
+                adverts.push(Advert { destination: destination.clone(), route });
+            }
+            if known.routes.is_empty() {
+                self.forget_if_unused(destination);
+            }
+        }
+        news.into_iter().for_each(|(peer, adverts)| self.send_adverts(peer, adverts, availability));
+    }
+
+    fn send_adverts(&mut self, peer: PeerId, mut adverts: Vec<Advert>, availability: bool) {
         let most_bytes = |advert: &Advert| {
             let route = advert.route.as_ref();
             80 + route.map_or(0, |route| {
@@ -81,45 +168,9 @@ impl Engine {
             });
             let rest = adverts.split_off(fitting.count().max(1));
             self.peers[peer].session.iter_mut().for_each(|session| session.route_messages_sent += 1);
-            self.send(peer, Message::Routes(Routes { adverts }));
+            self.send(peer, Message::Routes(Routes { adverts, availability }));
             adverts = rest;
         }
-    }
-
-    /// What this neighbour should hear about a destination, unless it has heard so already.
-    fn news(&mut self, peer: PeerId, destination: &DomainId) -> Option<Advert> {
-        let route = self.route_for(peer, destination);
-        let told = &mut self.routes.destinations.get_mut(destination)?.told;
-        let before = told.iter().position(|(told, _)| *told == peer);
-        let same = |(_, told): &(_, AdvertisedRoute), now: &AdvertisedRoute| {
-            told.chain == now.chain && told.prefixes == now.prefixes
-        };
-        match (before, &route) {
-            (None, None) => return None,
-            (Some(before), Some(route)) if same(&told[before], route) => return None,
-            (Some(before), Some(route)) => told[before].1 = route.clone(),
-            (Some(before), None) => drop(told.swap_remove(before)),
-            (None, Some(route)) => told.push((peer, route.clone())),
-        }
-        Some(Advert { destination: destination.clone(), route })
-    }
-
-    /// The shortest chain that does not contain the neighbour.
-    fn route_for(&mut self, peer: PeerId, destination: &DomainId) -> Option<AdvertisedRoute> {
-        if *destination == self.name {
-            let (chain, prefixes) = (self.own_chain.clone(), self.prefixes.clone());
-            return Some(AdvertisedRoute { chain, prefixes, hints: self.fresh_hints(peer, destination) });
-        }
-        let neighbour = &self.peers[peer];
-        let route = self.routes.to(destination).iter().filter(|route| is_for(route, &neighbour.name));
-        let route = route.min_by_key(|route| (route.chain.len(), self.peers[route.peer].order))?;
-        let hints = neighbour
-            .links()
-            .iter()
-            .map(|link| (link.name.clone(), hint_along(&mut self.domain, link.id, route)));
-        let chain: Chain = std::iter::once(&self.name).chain(route.chain.iter()).cloned().collect();
-        let prefixes: Arc<[IpNet]> = route.prefixes.clone();
-        Some(AdvertisedRoute { chain, prefixes, hints: hints.collect() })
     }
 
     /// For each border link with the neighbour, the set of the freest route that is no longer than

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::message::Routes;
 use super::{
     Cause, LightpathId, Message, Path, PathReport, PeerId, Query, RecordKey, Ticket, Violation, WriteMark,
 };
@@ -63,6 +64,11 @@ pub enum Event {
     Lit(LightpathId),
     Released(LightpathId),
     Orphaned(LightpathId),
+    /// What interior BGP would send to each of the domain's other border nodes.
+    InteriorUpdate {
+        routes: Routes,
+        copies: usize,
+    },
     /// The peer broke a rule, for the `count`-th time.
     Violated {
         peer: PeerId,

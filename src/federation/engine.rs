@@ -15,7 +15,7 @@ use super::message::Chain;
 use super::peer::Peers;
 use super::request::Request;
 use super::routes::RouteTable;
-use super::scheme::Rules;
+use super::scheme::{Rules, Spreading};
 use super::search::Waiting;
 use super::*;
 use crate::domain::Domain;
@@ -30,6 +30,7 @@ pub struct Engine {
     pub(super) boot: u64,
     pub(super) tuning: Tuning,
     pub(super) rules: &'static dyn Rules,
+    pub(super) spreading: Spreading,
     pub(super) domain: Domain,
     pub(super) peers: Peers,
     pub(super) routes: RouteTable,
@@ -76,6 +77,7 @@ impl Engine {
             boot: random.random(),
             tuning: settings.tuning.clone(),
             rules: settings.tuning.scheme.rules(),
+            spreading: settings.tuning.scheme.rules().spreading(),
             peers: Peers::new(&settings.peers, &domain),
             domain,
             routes: RouteTable::new(&settings.domain),
@@ -173,6 +175,7 @@ impl Engine {
     pub fn handle_timeout(&mut self, now: Time) {
         self.now = now;
         self.send_due_routes();
+        self.refresh_if_due();
         if now >= self.wake {
             self.wake = Time::NEVER;
             self.expire_requests();

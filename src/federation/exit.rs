@@ -19,6 +19,8 @@ pub(super) struct Exit {
     pub usable: PortSlots,
     /// The usable slots that the route's hints have too.
     pub likely: SlotSet,
+    /// The route's set, whatever this search can use.
+    pub route_free: SlotSet,
 }
 
 impl Exit {
@@ -53,8 +55,14 @@ impl Engine {
         let mut exits = SmallVec::<[Exit; 4]>::new();
         for route in routes {
             let (order, route_len) = (self.peers[route.peer].order, route.chain.len());
-            let mut exit =
-                Exit { peer: route.peer, order, route_len, usable: PortSlots::new(), likely: SlotSet::EMPTY };
+            let mut exit = Exit {
+                peer: route.peer,
+                order,
+                route_len,
+                usable: PortSlots::new(),
+                likely: SlotSet::EMPTY,
+                route_free: route.free(&self.domain),
+            };
             for ((_, hint), (port, usable)) in
                 route.hints.iter().zip(&mut slots).filter(|(_, (_, s))| !s.is_empty())
             {

@@ -52,6 +52,8 @@ pub enum Message {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Routes {
     pub adverts: Vec<Advert>,
+    /// News of availability, which the receiver does not pass on.
+    pub availability: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

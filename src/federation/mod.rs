@@ -19,6 +19,7 @@ mod peer;
 mod policy;
 mod reconcile;
 mod record;
+mod refresh;
 mod release;
 mod request;
 mod reserve;
@@ -38,7 +39,7 @@ pub use message::{Health, Hello, MAX_BACKTRACKS, Message, Query};
 pub use policy::Policy;
 pub use record::{Record, RecordKey};
 pub use scheme::Scheme;
-pub use settings::{Settings, Tuning};
+pub use settings::{Settings, Tuning, Wishes};
 pub use view::{Path, PathReport};
 #[cfg(test)]
 pub use view::{Stage, State};

@@ -78,6 +78,7 @@ impl Engine {
         if !self.domain.hold(&path.segment, path.channel, &path.query.need()) {
             return Err(Cause::Contention);
         }
+        self.on_availability_changed();
         let Some((peer, key)) = connection.downstream.zip(onward) else {
             self.commit(id, Box::new(connection));
             return Ok(());
@@ -183,6 +184,7 @@ impl Engine {
 
     pub(super) fn vacate(&mut self, path: &Path) {
         self.domain.release(&path.segment, path.channel, path.query.direction);
+        self.on_availability_changed();
     }
 
     pub(super) fn expire_holds(&mut self) {

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::message::{Advert, AdvertisedRoute, Chain, LinkSlots, Routes};
 use super::peer::Peer;
 use super::{Engine, PeerId, Time, Violation};
-use crate::domain::LinkId;
+use crate::domain::{Domain, LinkId, Need, Way};
 use crate::spectrum::SlotSet;
 use crate::topology::DomainId;
 
@@ -28,6 +28,8 @@ pub(super) struct Destination {
     pub routes: Vec<Route>,
     /// What each neighbour was last told.
     pub told: Vec<(PeerId, AdvertisedRoute)>,
+    /// The best route and its set, as the domain's border nodes last heard, in a scheme that tells them.
+    pub shared: Option<(Chain, SlotSet)>,
 }
 
 pub(super) struct RouteTable {
@@ -36,9 +38,20 @@ pub(super) struct RouteTable {
     /// The destinations that neighbours may need to hear about, and when they will.
     pub changed: BTreeSet<DomainId>,
     pub send_at: Time,
+    /// When availability is next sent, in a scheme that sends it on a timer.
+    pub refresh_at: Time,
 }
 
 impl Route {
+    /// The slots that are free on a link to the peer, and in that link's hint.
+    pub fn free(&self, domain: &Domain) -> SlotSet {
+        let mut free = SlotSet::EMPTY;
+        self.hints
+            .iter()
+            .for_each(|(link, hint)| free |= &(&domain.free(*link, Way::Out, &Need::LEAST) & hint));
+        free
+    }
+
     /// Takes in hints from the peer. A link that it does not mention keeps its hint.
     pub fn update_hints(&mut self, peer: &Peer, hints: LinkSlots) {
         for (name, slots) in hints {
@@ -53,7 +66,7 @@ impl Route {
 impl RouteTable {
     pub fn new(own: &DomainId) -> Self {
         let destinations = [(own.clone(), Destination::default())].into_iter().collect();
-        Self { destinations, changed: BTreeSet::new(), send_at: Time::NEVER }
+        Self { destinations, changed: BTreeSet::new(), send_at: Time::NEVER, refresh_at: Time::NEVER }
     }
 
     pub fn to(&self, destination: &DomainId) -> &[Route] {
@@ -65,7 +78,7 @@ impl RouteTable {
     }
 
     pub fn due(&self) -> Time {
-        self.send_at
+        self.send_at.min(self.refresh_at)
     }
 }
 
@@ -86,10 +99,14 @@ impl Engine {
                 verdict = Err(violation);
                 None
             });
-            if self.learn(peer, &destination, route) {
+            let withdrawn = route.is_none();
+            if self.learn(peer, &destination, route) && !routes.availability {
                 self.advertise(destination);
+            } else if withdrawn {
+                self.forget_if_unused(&destination);
             }
         }
+        self.on_availability_changed();
         verdict
     }
 
@@ -137,6 +154,13 @@ impl Engine {
         self.routes.destinations.entry(destination.clone()).or_default().routes.push(route);
         peer.session.iter_mut().for_each(|session| session.routes += 1);
         true
+    }
+
+    pub(super) fn forget_if_unused(&mut self, destination: &DomainId) {
+        let unused = |known: &Destination| known.routes.is_empty() && known.told.is_empty();
+        if *destination != self.name && self.routes.destinations.get(destination).is_some_and(unused) {
+            self.routes.destinations.remove(destination);
+        }
     }
 
     pub(super) fn forget_routes(&mut self, peer: PeerId) {

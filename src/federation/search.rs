@@ -7,8 +7,10 @@ use super::engine::keys_where;
 use super::exit::PortSlots;
 use super::message::{Chain, LinkSlots, MAX_BACKTRACKS, MAX_CHAIN, Reply, Search, Tree};
 use super::routes::has_loop;
+use super::scheme::Spreading;
 use super::{Cause, ConnectionId, Engine, LightpathId, Message, PeerId, Query, Time, Violation};
 use crate::domain::{Need, Port, Way};
+use crate::spectrum::SlotSet;
 use crate::topology::DomainId;
 
 /// How many finished searches are remembered for each that a peer may have open.
@@ -123,17 +125,20 @@ impl Engine {
         if self.now >= visit.deadline {
             return self.give_up(visit, Cause::Deadline);
         }
-        let exit = match self.choose_exit(&visit) {
+        let mut exit = match self.choose_exit(&visit) {
             Ok(exit) => exit,
             Err(cause) => return self.give_up(visit, cause),
         };
+        let picked =
+            visit.asker.is_none().then(|| self.rules.pick_slot(&exit.likely, &mut self.random)).flatten();
         let mut memo = self.memos.by_id.get_mut(&visit.id);
         let mut offers = LinkSlots::new();
-        for (port, slots) in &exit.usable {
+        for (port, slots) in &mut exit.usable {
             if let Port::Border(link) = *port
                 && let Some(name) = self.peers[exit.peer].link_name(link)
             {
                 memo.iter_mut().for_each(|memo| memo.offer(link, slots));
+                picked.into_iter().for_each(|slot| *slots &= &SlotSet::single(slot));
                 offers.push((name.clone(), slots.clone()));
             }
         }
@@ -237,9 +242,14 @@ impl Engine {
         }
     }
 
-    /// Every reply carries a fresh hint.
     pub(super) fn reply(&mut self, asker: Asker, visit: &Visit, outcome: Result<Tree, Cause>) {
-        let hints = self.fresh_hints(asker.peer, &visit.query.destination.domain);
+        if outcome.as_ref().is_err_and(|cause| !cause.ends_the_search()) {
+            self.on_backtracking();
+        }
+        let hints = match self.spreading {
+            Spreading::Replies => self.fresh_hints(asker.peer, &visit.query.destination.domain),
+            Spreading::Backtracks | Spreading::Timer => LinkSlots::new(),
+        };
         self.send_reply(asker, visit.id.lightpath, visit.backtracks_spent, hints, outcome);
     }
 

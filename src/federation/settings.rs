@@ -25,9 +25,18 @@ pub struct Tuning {
     /// How long route changes gather before they are sent. It also paces the search for another route
     /// that follows a withdrawal.
     pub coalesce: Duration,
+    /// How often changes in availability are sent, in a scheme that sends them on a timer.
+    pub update_period: Option<Duration>,
 }
 
-#[cfg(test)]
+/// Settings in place of a scheme's own. Each scheme takes those that mean something to it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Wishes {
+    pub detours: Option<Vec<u8>>,
+    pub backtracks: Option<u32>,
+    pub update_period: Option<Duration>,
+}
+
 impl Settings {
     /// A PCE that peers with every domain that its network borders on, and allows them everything.
     pub fn open(domain: DomainId, network: Network, tuning: Tuning) -> Self {
@@ -45,11 +54,17 @@ impl Settings {
 
 impl Default for Tuning {
     fn default() -> Self {
-        Scheme::default().tuning()
+        Scheme::default().tuning(&Wishes::default())
     }
 }
 
 impl Tuning {
+    /// One round without a limit on hops, and no backtracking.
+    pub(super) fn bare(scheme: Scheme) -> Self {
+        let (deadline, coalesce) = (Duration::from_secs(10), Duration::from_millis(10));
+        Self { scheme, detours: vec![u8::MAX], backtracks: 0, deadline, coalesce, update_period: None }
+    }
+
     pub fn check_detours(detours: &[i64]) -> Result<Vec<u8>, String> {
         let valid: Vec<u8> = detours.iter().filter_map(|detour| u8::try_from(*detour).ok()).collect();
         if valid.len() == detours.len() && (1..=16).contains(&valid.len()) && valid.is_sorted_by(|a, b| a < b)

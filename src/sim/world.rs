@@ -30,11 +30,13 @@ pub struct World<C> {
     pub now: Time,
     pub conditions: C,
     pub pces: Vec<Pce>,
-    /// Oldest first, for the caller to take.
-    pub answers: VecDeque<(Ticket, Box<Answer>)>,
+    /// Each with the PCE that gave it, oldest first, for the caller to take.
+    pub answers: VecDeque<(usize, Ticket, Box<Answer>)>,
     index: FxHashMap<DomainId, usize>,
     /// Messages that take no time go round the agenda.
     immediate: VecDeque<Delivery>,
+    /// Timers that are set for one moment all go off before any message that they send arrives.
+    ticking: bool,
     agenda: Agenda<Happening>,
     /// The PCEs whose timers may have changed.
     touched: Vec<usize>,
@@ -105,6 +107,7 @@ impl<C: Conditions> World<C> {
             answers: VecDeque::new(),
             index,
             immediate: VecDeque::new(),
+            ticking: false,
             agenda: Agenda::default(),
             touched: Vec::new(),
             random,
@@ -206,7 +209,9 @@ impl<C: Conditions> World<C> {
 
     /// Does the next thing, unless it comes after `limit`. Returns the PCE that it concerned.
     pub fn step(&mut self, limit: Time) -> Option<usize> {
-        if let Some(delivery) = self.immediate.pop_front() {
+        if !std::mem::take(&mut self.ticking)
+            && let Some(delivery) = self.immediate.pop_front()
+        {
             return Some(self.deliver(delivery));
         }
         self.set_timers();
@@ -219,6 +224,7 @@ impl<C: Conditions> World<C> {
                     self.pces[pce].timer = Time::NEVER;
                     self.with(pce, Engine::handle_timeout);
                 }
+                self.ticking = self.agenda.next_time() == time;
                 pce
             }
             Happening::Synced { pce, life, mark } => {
@@ -272,7 +278,7 @@ impl<C: Conditions> World<C> {
                         }
                         written = Some(mark);
                     }
-                    Output::Answer(ticket, answer) => self.answers.push_back((ticket, answer)),
+                    Output::Answer(ticket, answer) => self.answers.push_back((index, ticket, answer)),
                     Output::Event(event) => self.conditions.observe(self.now, index, event),
                 }
             }

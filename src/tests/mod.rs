@@ -3,7 +3,8 @@
 
 mod brpc;
 mod live;
-mod net;
+pub mod net;
 mod reservation;
 mod routes;
+mod schemes;
 mod search;

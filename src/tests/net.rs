@@ -145,8 +145,8 @@ impl Net {
     pub fn answer(&mut self, ticket: Ticket) -> Answer {
         let limit = self.world.now + Duration::from_secs(11);
         loop {
-            if let Some(index) = self.world.answers.iter().position(|(answered, _)| *answered == ticket) {
-                return *self.world.answers.remove(index).unwrap().1;
+            if let Some(index) = self.world.answers.iter().position(|(_, answered, _)| *answered == ticket) {
+                return *self.world.answers.remove(index).unwrap().2;
             }
             assert!(self.step(limit), "no answer by the deadline");
         }

@@ -14,11 +14,16 @@ use super::{Fibre, Problem, Topology};
 pub enum Arcs {
     /// Yes, unless their lengths differ.
     Unstated,
+    /// Yes.
+    Directed,
+    /// Only if every link has such an opposite.
+    Undirected,
 }
 
 #[derive(Default)]
 pub struct Builder {
-    nodes: Vec<(String, Option<Position>)>,
+    /// Labels, and coordinates that may or may not be degrees.
+    nodes: Vec<(String, Option<(f64, f64)>)>,
     ids: FxHashMap<String, usize>,
     links: Vec<Link>,
     pub warnings: Vec<Problem>,
@@ -47,7 +52,7 @@ impl Builder {
         line: usize,
         id: &str,
         label: Option<&str>,
-        at: Option<Position>,
+        at: Option<(f64, f64)>,
     ) -> Result<(), Problem> {
         if self.ids.insert(id.into(), self.nodes.len()).is_some() {
             return Err(Problem::at(line, format!("two nodes have the id {id:?}")));
@@ -55,6 +60,16 @@ impl Builder {
         let label = label.map(str::trim).filter(|label| !label.is_empty()).unwrap_or(id);
         self.nodes.push((label.into(), at));
         check_size(self.nodes.len(), 0)
+    }
+
+    /// Lets links name the nodes so far by their positions, from 0.
+    pub fn know_nodes_by_position(&mut self) {
+        (0..self.nodes.len()).for_each(|index| _ = self.ids.entry(index.to_string()).or_insert(index));
+    }
+
+    /// For coordinates that are places in a drawing.
+    pub fn forget_coordinates(&mut self) {
+        self.nodes.iter_mut().for_each(|(_, at)| *at = None);
     }
 
     /// The ends are node ids, which may be declared later.
@@ -68,10 +83,17 @@ impl Builder {
         if self.nodes.is_empty() {
             return Err(Problem::new("the file has no nodes"));
         }
+        // Pixels fall outside the globe, and a layout algorithm's coordinates within a unit square.
+        let mut coordinates = self.nodes.iter().filter_map(|(_, at)| *at);
+        if coordinates.clone().any(|(x, y)| Position::new(x, y).is_none())
+            || coordinates.all(|(x, y)| x.abs().max(y.abs()) <= 1.0)
+        {
+            self.forget_coordinates();
+        }
         let links = self.join()?;
         let links = self.pair_directions(links, arcs);
         let sites = self.sites();
-        let lengths = self.lengths(&links);
+        let lengths = self.lengths(&links, &sites);
         let mut names = Namer::default();
         let edges = links.iter().zip(lengths).map(|(link, km)| {
             let [from, to] = link.ends.map(|end| &sites[end].name);
@@ -108,7 +130,7 @@ impl Builder {
         for Joined { ends: [a, b], .. } in &links {
             *balance.entry([*a.min(b), *a.max(b)]).or_default() += if a < b { 1 } else { -1 };
         }
-        let all_paired = balance.values().all(|balance| *balance == 0);
+        let all_paired = arcs == Arcs::Directed || balance.values().all(|balance| *balance == 0);
         let mut kept: Vec<Joined> = Vec::new();
         let mut merged = Vec::new();
         // Equal lengths pair first, so that parallel links keep their own.
@@ -128,7 +150,7 @@ impl Builder {
             rest.sort_unstable();
             merged.extend(pair_unequal(&mut kept, &rest));
         }
-        if let Some(line) = merged.iter().min() {
+        if let Some(line) = merged.iter().min().filter(|_| arcs != Arcs::Directed) {
             let message =
                 format!("{} link(s) listed once per direction count as one fibre pair each", merged.len());
             let help = "to have two parallel links, list both in the same direction";
@@ -145,7 +167,7 @@ impl Builder {
         let sites = self.nodes.iter().zip(claimed).map(|((label, position), name)| Site {
             name: name.unwrap_or_else(|| names.domain(label)),
             label: label.clone(),
-            position: *position,
+            position: position.and_then(|(x, y)| Position::new(x, y)),
             interior: None,
         });
         sites.collect()
@@ -153,8 +175,9 @@ impl Builder {
 
     /// From the file, else from coordinates. The few that have neither get the mean of the others, so
     /// that they do not look like short cuts.
-    fn lengths(&mut self, links: &[Joined]) -> Vec<Option<f64>> {
-        let measure = |link: &Joined| Some(self.nodes[link.ends[0]].1?.km_to(self.nodes[link.ends[1]].1?));
+    fn lengths(&mut self, links: &[Joined], sites: &[Site]) -> Vec<Option<f64>> {
+        let measure =
+            |link: &Joined| Some(sites[link.ends[0]].position?.km_to(sites[link.ends[1]].position?));
         let mut lengths: Vec<Option<f64>> =
             links.iter().map(|link| link.km.or_else(|| measure(link))).collect();
         let known = lengths.iter().flatten().count();

@@ -2,11 +2,22 @@
 
 pub struct BuiltIn {
     pub name: &'static str,
+    pub about: &'static str,
     pub text: &'static str,
 }
 
-pub const BUILT_IN: &[BuiltIn] =
-    &[BuiltIn { name: "five-domains", text: include_str!("../../domains/five-domains.toml") }];
+macro_rules! built_in {
+    ($name:literal, $about:literal) => {
+        BuiltIn { name: $name, about: $about, text: include_str!(concat!("../../domains/", $name, ".toml")) }
+    };
+}
+
+pub const BUILT_IN: &[BuiltIn] = &[
+    built_in!("five-domains", "Five operators with interiors that can block"),
+    built_in!("newyork", "A dense metropolitan network (SNDlib)"),
+    built_in!("nobel-eu", "A European backbone (SNDlib)"),
+    built_in!("nsfnet", "The NSFNET backbone (SNDlib's nobel-us)"),
+];
 
 pub fn built_in(name: &str) -> Option<&'static BuiltIn> {
     BUILT_IN.iter().find(|topology| topology.name.eq_ignore_ascii_case(name))

@@ -85,6 +85,10 @@ impl Topology {
         Self { sites, edges, wavelengths: None, warnings }
     }
 
+    pub fn components(&self) -> usize {
+        components(self.sites.len(), &self.edges)
+    }
+
     pub fn check_federation(&self) -> Result<(), Problem> {
         match self.sites.len() {
             ..=limits::DOMAINS => Ok(()),

@@ -3,8 +3,8 @@
 
 mod builder;
 mod builtin;
-mod edge_list;
-mod federation_file;
+mod demands;
+mod formats;
 mod graph;
 mod name;
 mod network;
@@ -16,9 +16,13 @@ mod text;
 mod toml_file;
 
 #[cfg(test)]
+mod format_tests;
+#[cfg(test)]
 mod tests;
 
 pub use builtin::{BUILT_IN, built_in};
+pub use demands::{Demands, read_demands};
+pub use formats::federation::write as write_federation;
 pub use graph::Topology;
 pub use name::{DomainId, Endpoint, Name};
 pub use network::{BorderSpec, Fibre, LinkSpec, Network, NodeSpec};
@@ -36,11 +40,12 @@ pub mod limits {
     pub const PREFIXES: usize = 1_000;
     /// Keeps the list of lightpaths that two neighbours share within one message.
     pub const LINKS_PER_PEER: usize = 128;
+    pub const NESTING: usize = 64;
     pub const KM: f64 = 1e6;
 }
 
 /// Reads a topology, telling its format from its content.
 pub fn read(bytes: &[u8]) -> Result<Topology, Problem> {
     let text = decode(bytes)?;
-    if federation_file::recognises(&text) { federation_file::read(&text) } else { edge_list::read(&text) }
+    formats::Format::of(&text).read(&text)
 }

@@ -46,6 +46,12 @@ impl FromStr for DomainId {
     }
 }
 
+impl Name {
+    pub fn number(number: usize) -> Self {
+        Self(number.to_string().into())
+    }
+}
+
 impl FromStr for Name {
     type Err = String;
 
@@ -117,7 +123,7 @@ fn shorten(text: &str, bytes: usize) -> &str {
 
 /// A label in lower case and without accents, with each run of other characters as one `-`.
 pub(super) fn slug(label: &str) -> String {
-    let plain = deunicode::deunicode(shorten(label, 255)).to_lowercase();
+    let plain = deunicode::deunicode(&shorten(label, 255).replace(char::is_control, " ")).to_lowercase();
     let words: Vec<&str> =
         plain.split(|c: char| !c.is_ascii_alphanumeric()).filter(|w| !w.is_empty()).collect();
     // Leaves room for a number within the 63 bytes of a domain name.

@@ -2,7 +2,7 @@ use super::*;
 use crate::spectrum::Grid;
 
 /// The links as `from to km`, in the file's order.
-fn links(bytes: impl AsRef<[u8]>) -> Vec<String> {
+pub fn links(bytes: impl AsRef<[u8]>) -> Vec<String> {
     let topology = read(bytes.as_ref()).unwrap();
     let row = |edge: &graph::Edge| {
         let [from, to] = edge.ends.map(|end| &topology.sites[end.site].name);
@@ -11,11 +11,11 @@ fn links(bytes: impl AsRef<[u8]>) -> Vec<String> {
     topology.edges.iter().map(row).collect()
 }
 
-fn problem(text: &str) -> String {
+pub fn problem(text: &str) -> String {
     read(text.as_bytes()).unwrap_err().to_string()
 }
 
-fn warnings(text: &str) -> String {
+pub fn warnings(text: &str) -> String {
     read(text.as_bytes()).unwrap().warnings.iter().map(|warning| format!("{warning}\n")).collect()
 }
 
@@ -59,6 +59,11 @@ fn a_broken_or_ambiguous_row_is_named_by_its_line() {
     assert!(problem("a,b,10\nb,c,-4\n").starts_with("line 2: a length is from 0"));
     assert!(problem("from,to,km\na,b,10,5\n").starts_with("line 2: this row has 4 cells"));
     assert!(problem("a;b;1,050\nb;c;600\n").starts_with("line 1: \"1,050\" could be a decimal"));
+    assert!(problem("to,km\nb,10\n").starts_with("line 1: the header has a column for only one"));
+    assert_eq!(
+        read(b"a,b,1\nS\xc3\xa3o,b\xff,1\n").unwrap_err().to_string(),
+        "line 2: this is not valid UTF-8 text"
+    );
     assert!(problem("from,to,km\n").starts_with("the file has no rows"));
     assert!(problem("PK\u{3}\u{4}\0\0").starts_with("this is not a text file"));
 }

@@ -15,7 +15,13 @@ impl TomlFile<'_> {
     pub fn parse<T: DeserializeOwned>(self) -> Result<T, Problem> {
         toml::from_str(self.0).map_err(|error| {
             let line = error.span().map(|span| line_of(self.0, span.start));
-            Problem { line, ..explain(error.message()) }
+            let problem = Problem { line, ..explain(error.message()) };
+            match line.and_then(|line| self.0.lines().nth(line - 1)) {
+                Some(text) if text.contains(['\u{a0}', '“', '”']) => problem.help(
+                    "the line has a no-break space or a curly quote, as pasted text often does; retype it",
+                ),
+                _ => problem,
+            }
         })
     }
 
@@ -45,6 +51,7 @@ fn explain(message: &str) -> Problem {
         }
         (Some("missing field"), Some(key)) => Problem::new(format!("the key {key:?} is missing"))
             .help(format!("add a line `{key} = …` to this table")),
+        _ if message.contains("recurs") => Problem::new("the nesting is deeper than the limit of 64 levels"),
         _ if message.contains("socket address") => Problem::new("this is not an address to listen on")
             .help("write an IP address and a port, as in \"127.0.0.1:7400\" or \"[::]:7400\""),
         _ if message.contains("IP address") => Problem::new("this is not an IP address or prefix")

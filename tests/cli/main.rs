@@ -3,4 +3,5 @@
 
 mod lab;
 mod lightpaths;
+mod simulate;
 mod support;

@@ -63,6 +63,7 @@ pub struct ClientTable {
 pub struct SearchTable {
     pub detours: Option<Spanned<Vec<i64>>>,
     pub backtracks: Option<Spanned<i64>>,
+    pub obgp_timer_seconds: Option<Spanned<f64>>,
     pub deadline_seconds: Option<Spanned<f64>>,
 }
 

@@ -17,7 +17,7 @@ use file::{File, PeerTable, SearchTable};
 use source::Source;
 
 use super::tls::{self, Identity, Trust};
-use crate::federation::{MAX_BACKTRACKS, Policy, Scheme, Settings, Tuning};
+use crate::federation::{MAX_BACKTRACKS, Policy, Scheme, Settings, Tuning, Wishes};
 use crate::topology::{self, DomainId, Problem};
 
 pub struct Config {
@@ -149,12 +149,13 @@ fn read_policy(source: Source, table: &PeerTable) -> Result<Policy, Problem> {
 }
 
 fn read_tuning(source: Source, scheme: Scheme, table: &SearchTable) -> Result<Tuning, Problem> {
-    let mut tuning = scheme.tuning();
-    if let Some(detours) = &table.detours {
-        tuning.detours = source.check(detours, |detours| Tuning::check_detours(detours))?;
-    }
-    tuning.backtracks =
-        source.number(&table.backtracks, 0..=MAX_BACKTRACKS.into())?.unwrap_or(tuning.backtracks);
+    let detours =
+        table.detours.as_ref().map(|detours| source.check(detours, |detours| Tuning::check_detours(detours)));
+    let mut tuning = scheme.tuning(&Wishes {
+        detours: detours.transpose()?,
+        backtracks: source.number(&table.backtracks, 0..=MAX_BACKTRACKS.into())?,
+        update_period: source.seconds(&table.obgp_timer_seconds)?,
+    });
     tuning.deadline = source.seconds(&table.deadline_seconds)?.unwrap_or(tuning.deadline);
     Ok(tuning)
 }

@@ -1,9 +1,8 @@
 //! `federated`: a search carries every usable slot, hints only rank, and replies carry the updates.
 
 use std::cmp::Reverse;
-use std::time::Duration;
 
-use super::{Exit, Rules, Scheme, Tuning, best};
+use super::*;
 
 pub struct Federated;
 
@@ -12,14 +11,22 @@ impl Rules for Federated {
         "federated"
     }
 
-    fn tuning(&self) -> Tuning {
-        Tuning {
-            scheme: Scheme::Federated,
-            detours: vec![1, 4, 16],
-            backtracks: 512,
-            deadline: Duration::from_secs(10),
-            coalesce: Duration::from_millis(10),
-        }
+    fn tuning(&self, wishes: &Wishes) -> Tuning {
+        let detours = wishes.detours.clone().unwrap_or(vec![1, 4, 16]);
+        Tuning { detours, backtracks: wishes.backtracks.unwrap_or(512), ..Tuning::bare(Scheme::Federated) }
+    }
+
+    fn pick_slot(&self, _: &SlotSet, _: &mut Random) -> Option<Slot> {
+        None
+    }
+
+    /// The shortest chain that does not contain the neighbour.
+    fn choose_route(&self, candidates: &[Candidate]) -> Option<usize> {
+        best(candidates, |route| !route.loops, |route| (route.len, route.order))
+    }
+
+    fn spreading(&self) -> Spreading {
+        Spreading::Replies
     }
 
     /// Most free slots first, then the shortest chain. The peer's name breaks ties, so that runs repeat.

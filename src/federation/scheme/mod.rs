@@ -2,42 +2,70 @@
 //! engine asks through [`Rules`] and never tests for a scheme by name.
 
 mod federated;
+mod obgp;
+mod paper;
 
 use std::fmt;
 
+use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::Tuning;
+use super::advertise::Candidate;
 use super::exit::Exit;
+use super::{Random, Tuning, Wishes};
+use crate::spectrum::{Slot, SlotSet};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Scheme {
     #[default]
     Federated,
+    Paper,
+    Obgp,
 }
 
 pub(super) trait Rules: Sync {
     fn name(&self) -> &'static str;
 
-    fn tuning(&self) -> Tuning;
+    fn tuning(&self, wishes: &Wishes) -> Tuning;
 
     /// The exit that a search takes next.
     fn choose_exit(&self, exits: &[Exit]) -> Option<usize>;
+
+    /// The one slot that the source searches for by an exit, of those likely to be free there. It tries
+    /// each exit once. `None` means all the usable slots.
+    fn pick_slot(&self, likely: &SlotSet, random: &mut Random) -> Option<Slot>;
+
+    /// The route that a neighbour is told. If that has a loop, it is told that there is none.
+    fn choose_route(&self, candidates: &[Candidate]) -> Option<usize>;
+
+    fn spreading(&self) -> Spreading;
+}
+
+/// What carries news of availability.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Spreading {
+    /// Every reply carries a hint for its destination.
+    Replies,
+    /// A PCE that backtracks sends each neighbour every route that has changed.
+    Backtracks,
+    /// Changed routes go to neighbours on a timer, and to the domain's other border nodes at once.
+    Timer,
 }
 
 impl Scheme {
-    pub const ALL: [Self; 1] = [Self::Federated];
+    pub const ALL: [Self; 3] = [Self::Federated, Self::Paper, Self::Obgp];
 
     pub(super) fn rules(self) -> &'static dyn Rules {
         match self {
             Self::Federated => &federated::Federated,
+            Self::Paper => &paper::Paper,
+            Self::Obgp => &obgp::Obgp,
         }
     }
 
-    /// The settings that the scheme has unless told otherwise.
-    pub fn tuning(self) -> Tuning {
-        self.rules().tuning()
+    pub fn tuning(self, wishes: &Wishes) -> Tuning {
+        self.rules().tuning(wishes)
     }
 }
 
@@ -61,4 +89,8 @@ impl fmt::Display for Scheme {
 /// The position of the best of the items that are `eligible`. The lowest rank is the best.
 fn best<T, R: Ord>(items: &[T], eligible: impl Fn(&T) -> bool, rank: impl Fn(&T) -> R) -> Option<usize> {
     (0..items.len()).filter(|index| eligible(&items[*index])).min_by_key(|index| rank(&items[*index]))
+}
+
+fn any_slot(slots: &SlotSet, random: &mut Random) -> Option<Slot> {
+    slots.iter().nth(random.random_range(0..slots.len().max(1) as u32) as usize)
 }

@@ -32,9 +32,10 @@ fn body(body: Body) -> Option<Received> {
                 ids.map(|(lightpath, instance)| connection(pb::Connection { lightpath, instance })).collect(),
             )
         }
-        Body::Routes(routes) => {
-            Message::Routes(Routes { adverts: each(routes.routes, limits::DOMAINS, advert)? })
-        }
+        Body::Routes(routes) => Message::Routes(Routes {
+            adverts: each(routes.routes, limits::DOMAINS, advert)?,
+            availability: routes.availability,
+        }),
         Body::Search(message) => Message::Search(Box::new(search(message)?)),
         Body::Reply(message) => Message::Reply(Box::new(reply(message)?)),
         Body::Reserve(reserve) => Message::Reserve(Reserve {

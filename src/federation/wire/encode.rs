@@ -30,9 +30,10 @@ pub fn encode(message: &Message) -> pb::Envelope {
             lightpaths: ids.iter().map(|id| id.lightpath.0).collect(),
             instances: ids.iter().map(|id| id.instance).collect(),
         }),
-        Message::Routes(routes) => {
-            Body::Routes(pb::Routes { routes: routes.adverts.iter().map(route).collect() })
-        }
+        Message::Routes(routes) => Body::Routes(pb::Routes {
+            routes: routes.adverts.iter().map(route).collect(),
+            availability: routes.availability,
+        }),
         Message::Search(message) => Body::Search(search(message)),
         Message::Reply(message) => Body::Reply(reply(message)),
         Message::Reserve(reserve) => Body::Reserve(pb::Reserve {

@@ -3,6 +3,7 @@
 mod access;
 mod config;
 mod privacy;
+mod schemes;
 mod store;
 mod traffic;
 

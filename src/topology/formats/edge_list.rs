@@ -1,8 +1,8 @@
 //! Edge lists: a row for each link, with its two ends and perhaps its length.
 
-use super::builder::{Arcs, Builder};
-use super::table::{self, Quantity};
-use super::{Problem, Topology};
+use crate::topology::builder::{Arcs, Builder};
+use crate::topology::table::{self, Quantity};
+use crate::topology::{Problem, Topology};
 
 const LENGTH: Quantity = Quantity {
     name: "km",

@@ -5,11 +5,13 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::graph::{Edge, End, Position, Site};
-use super::name::Namer;
-use super::network_file::{Interior, LinkTable, NodeTable, check_size, claim_link_names};
-use super::{DomainId, Fibre, Name, Problem, TomlFile, Topology};
 use crate::spectrum::{Grid, MAX_SLOTS};
+use crate::topology::graph::{Edge, End, Position, Site};
+use crate::topology::name::Namer;
+use crate::topology::network_file::{
+    Interior, LinkTable, NodeTable, check_size, claim_link_names, write_fibre, write_interior,
+};
+use crate::topology::{DomainId, Fibre, Name, Problem, TomlFile, Topology, quoted};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -144,4 +146,32 @@ fn read_end(
         }
     };
     Ok(End { site, node })
+}
+
+pub fn write(topology: &Topology) -> String {
+    let mut out: String =
+        topology.wavelengths.map(|slots| format!("wavelengths = {slots}\n")).unwrap_or_default();
+    for site in &topology.sites {
+        out += &format!("\n[[domain]]\nname = {}\n", quoted(&site.name));
+        if site.label != site.name.as_str() {
+            out += &format!("label = {}\n", quoted(&site.label));
+        }
+        out.extend(site.position.map(|at| format!("position = [{:?}, {:?}]\n", at.longitude, at.latitude)));
+        out.extend(
+            site.interior
+                .as_ref()
+                .map(|interior| write_interior("domain.", &interior.nodes, &interior.links)),
+        );
+    }
+    for edge in &topology.edges {
+        let [from, to] = edge.ends.map(|End { site, node }| {
+            let site = &topology.sites[site];
+            match site.interior.as_ref().zip(node) {
+                Some((interior, node)) => format!("{}/{}", site.name, interior.nodes[node].name),
+                None => site.name.to_string(),
+            }
+        });
+        out += &write_fibre("border", &edge.fibre, [("from", &from), ("to", &to)]);
+    }
+    out.trim_start().into()
 }

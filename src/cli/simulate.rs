@@ -1,0 +1,193 @@
+//! `lightfed simulate`
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::json;
+
+use super::Global;
+use super::numbers::{self, Loads, real, whole};
+use super::output::{align, note};
+use super::topology::load;
+use crate::error::{Context, Error};
+use crate::federation::{MAX_BACKTRACKS, Tuning, Wishes};
+use crate::sim::{Contender, Experiment, LinkDelay, Network, Parameters, Point, report};
+use crate::spectrum::{Direction, MAX_SLOTS};
+use crate::{files, topology};
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Arguments {
+    /// A topology file, or the name of a built-in one. Each node is a domain
+    #[arg(long, value_name = "FILE|NAME", required_unless_present = "preset")]
+    topology: Option<PathBuf>,
+    /// A published experiment. Any other flag changes it
+    #[arg(long)]
+    preset: Option<Preset>,
+    /// Any of federated, paper, obgp and central [default: all four]
+    #[arg(long, value_name = "S,S", value_delimiter = ',')]
+    scheme: Vec<Contender>,
+    /// Erlang over the whole network: 140, or 100,140, or 20:200:20 [default: 140]
+    #[arg(long, value_parser = numbers::loads)]
+    load: Option<Loads>,
+    /// Per fibre [default: the topology's own number, or 16]
+    #[arg(long, value_name = "N", value_parser = whole::<u16>(1, MAX_SLOTS.into()))]
+    wavelengths: Option<u16>,
+    /// Counted in each replication
+    #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = whole::<u64>(1, 1_000_000_000))]
+    calls: u64,
+    /// Calls before counting starts [default: 10 times the load, and at least 1000]
+    #[arg(long, alias = "warmup", value_name = "N", value_parser = whole::<u64>(0, 1_000_000_000))]
+    warm_up: Option<u64>,
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = whole::<u32>(1, 10_000))]
+    /// Independent runs of each scheme at each load
+    replications: u32,
+    /// The same seed gives the same output, on any number of threads
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// The mean of the exponential holding time
+    #[arg(long, value_name = "SECONDS", default_value_t = 120.0, value_parser = real(0.001, 1e8))]
+    holding_time: f64,
+    /// Which fibres of each pair a call lights [default: one-way]
+    #[arg(long)]
+    direction: Option<Ways>,
+    /// SNDlib demands, or CSV of from,to,demand [default: uniform pairs]
+    #[arg(long, alias = "matrix", alias = "demands", value_name = "FILE")]
+    traffic: Option<PathBuf>,
+    /// How long a message takes between neighbours: a time such as 5ms, or `fibre` for 5 µs per km
+    #[arg(long, value_name = "TIME|fibre", default_value = "0ms")]
+    link_delay: LinkDelay,
+    /// For federated: the detour that each round allows [default: 1,4,16]
+    #[arg(long, alias = "detours", value_name = "N,N", value_delimiter = ',')]
+    rounds: Vec<i64>,
+    /// Per request [default: 512 for federated, 32 for paper]
+    #[arg(long, value_name = "N", value_parser = whole::<u32>(0, MAX_BACKTRACKS.into()))]
+    backtracks: Option<u32>,
+    /// How often OBGP sends changes to its neighbours [default: 30]
+    #[arg(long, value_name = "SECONDS", value_parser = real(0.01, 86_400.0))]
+    obgp_timer: Option<f64>,
+    /// [default: one per core]
+    #[arg(long, value_name = "N", value_parser = whole::<usize>(1, 1024))]
+    threads: Option<usize>,
+    /// Write CSV, settings, SVG charts and report.html here, in place of any from an earlier run
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Preset {
+    /// nobel-eu and newyork, 20 to 200 Erlang, all four schemes
+    Paper,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Ways {
+    OneWay,
+    Both,
+}
+
+impl Arguments {
+    fn experiment(&self) -> Result<Experiment, Error> {
+        let sources = match &self.topology {
+            Some(source) => vec![source.as_path()],
+            None => vec![Path::new("nobel-eu"), Path::new("newyork")],
+        };
+        let networks =
+            sources.into_iter().map(|source| self.network(source)).collect::<Result<Vec<_>, _>>()?;
+        let mut contenders = Vec::new();
+        for contender in if self.scheme.is_empty() { &Contender::ALL[..] } else { &self.scheme } {
+            contenders.extend(Some(*contender).filter(|contender| !contenders.contains(contender)));
+        }
+        let default_loads = match self.preset {
+            Some(Preset::Paper) => (1..=10).map(|step| f64::from(20 * step)).collect(),
+            None => vec![140.0],
+        };
+        let detours = (!self.rounds.is_empty()).then(|| Tuning::check_detours(&self.rounds)).transpose();
+        let parameters = Parameters {
+            contenders,
+            loads: self.load.clone().map_or(default_loads, |loads| loads.0),
+            wavelengths: self
+                .wavelengths
+                .or(networks.first().and_then(|network| network.topology.wavelengths))
+                .unwrap_or(16),
+            calls: self.calls,
+            warm_up: self.warm_up,
+            replications: self.replications,
+            seed: self.seed,
+            holding_seconds: self.holding_time,
+            direction: if matches!(self.direction, Some(Ways::Both)) {
+                Direction::Both
+            } else {
+                Direction::OneWay
+            },
+            link_delay: self.link_delay,
+            wishes: Wishes {
+                detours: detours.map_err(|message| Error::input(format!("--rounds: {message}")))?,
+                backtracks: self.backtracks,
+                update_period: self.obgp_timer.map(Duration::from_secs_f64),
+            },
+        };
+        Ok(Experiment { networks, parameters })
+    }
+
+    fn network(&self, source: &Path) -> Result<Network, Error> {
+        let topology = load(source)?;
+        let mut demands = None;
+        if let Some(path) = &self.traffic {
+            let read = topology::read_demands(&files::read(path)?, &topology)
+                .map_err(|problem| problem.in_file(path.display()))?;
+            read.warnings.iter().for_each(|warning| note("warning", warning.clone().in_file(path.display())));
+            demands = Some(read);
+        }
+        Ok(Network {
+            name: source.file_name().unwrap_or_default().to_string_lossy().into(),
+            topology,
+            demands,
+        })
+    }
+}
+
+pub fn run(global: &Global, arguments: &Arguments) -> Result<(), Error> {
+    let experiment = arguments.experiment()?;
+    let networks = experiment.prepare()?;
+    if let Some(dir) = &arguments.out {
+        // Finding this out after the run would lose it.
+        let writable = std::fs::create_dir_all(dir).and_then(|()| tempfile::tempfile_in(dir));
+        writable.map_err(|error| Error::input(format!("cannot write in {}: {error}", dir.display())))?;
+    }
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(arguments.threads.unwrap_or(0))
+        .build()
+        .context("cannot start threads")?;
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}% of {human_len} calls, {eta} left")
+        .context("cannot show progress")?;
+    let bar = ProgressBar::new(experiment.total_calls()).with_style(style);
+    let points = pool.install(|| experiment.run(&networks, |calls| bar.inc(calls)));
+    bar.finish_and_clear();
+
+    let settings = report::settings(
+        &experiment,
+        arguments.traffic.as_ref().map(|path| path.to_string_lossy()).as_deref(),
+    );
+    global
+        .show(&json!({"settings": settings, "results": points}), |_| text(&experiment.parameters, &points))?;
+    if let Some(dir) = &arguments.out {
+        report::files(&settings, &points)?
+            .into_iter()
+            .try_for_each(|(name, contents)| files::write(&dir.join(name), contents))?;
+        note("report", dir.join("report.html").display());
+    }
+    Ok(())
+}
+
+fn text(parameters: &Parameters, points: &[Point]) -> String {
+    let Parameters { wavelengths, holding_seconds, replications, calls, seed, .. } = parameters;
+    let ways = if parameters.direction == Direction::Both { "both directions" } else { "one way" };
+    let sections = points.chunk_by(|a, b| a.topology == b.topology).map(|points| {
+        let (name, table) = (topology::printable(&points[0].topology), align(report::summary(points)));
+        format!("{name}: {wavelengths} wavelengths, {ways}, holding time {holding_seconds} s, {replications} × {calls} calls, seed {seed}\n\n{table}")
+    });
+    sections.collect::<Vec<_>>().join("\n")
+}

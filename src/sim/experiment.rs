@@ -1,0 +1,212 @@
+//! An experiment: every scheme at every load on every topology, each in several replications.
+
+use std::fmt;
+use std::str::FromStr;
+
+use rand::RngExt;
+use rayon::prelude::*;
+
+use super::central::Central;
+use super::distributed::{Distributed, LinkDelay};
+use super::replication::{self, Counts};
+use super::results::Point;
+use super::traffic::{self, Pairs, Stream};
+use crate::federation::{Scheme, Time, Wishes};
+use crate::spectrum::{Direction, Grid};
+use crate::topology::{self, Demands, Endpoint, Problem, Topology};
+
+/// When calls begin. Routes have converged long before, at any link delay that is allowed.
+const START: Time = Time(3_600_000_000);
+/// The clock counts microseconds, and must resolve the gaps between calls without overflowing.
+const SHORTEST_MEAN_GAP_SECONDS: f64 = 1e-4;
+const LONGEST_RUN_SECONDS: f64 = 1e12;
+const MOST_RUNS: usize = 1_000_000;
+
+/// A scheme that PCEs run, or the yardstick.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Contender {
+    Scheme(Scheme),
+    Central,
+}
+
+pub struct Network {
+    pub name: String,
+    pub topology: Topology,
+    /// Without a matrix, every ordered pair of domains is as likely.
+    pub demands: Option<Demands>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Parameters {
+    pub contenders: Vec<Contender>,
+    /// In Erlang, over the whole network.
+    pub loads: Vec<f64>,
+    pub wavelengths: u16,
+    /// Counted in each replication.
+    pub calls: u64,
+    pub warm_up: Option<u64>,
+    pub replications: u32,
+    pub seed: u64,
+    pub holding_seconds: f64,
+    pub direction: Direction,
+    pub link_delay: LinkDelay,
+    pub wishes: Wishes,
+}
+
+pub struct Experiment {
+    pub networks: Vec<Network>,
+    pub parameters: Parameters,
+}
+
+/// What all the runs on one topology share.
+pub struct Prepared<'a> {
+    pub name: &'a str,
+    pub topology: &'a Topology,
+    pub grid: Grid,
+    pub domains: Vec<topology::Network>,
+    pub pairs: Pairs,
+}
+
+impl Contender {
+    pub const ALL: [Self; 4] = [
+        Self::Central,
+        Self::Scheme(Scheme::Federated),
+        Self::Scheme(Scheme::Paper),
+        Self::Scheme(Scheme::Obgp),
+    ];
+}
+
+impl fmt::Display for Contender {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Scheme(scheme) => scheme.fmt(f),
+            Self::Central => f.pad("central"),
+        }
+    }
+}
+
+impl FromStr for Contender {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let known = Self::ALL.into_iter().find(|known| known.to_string().eq_ignore_ascii_case(text.trim()));
+        known.ok_or_else(|| "expected federated, paper, obgp or central".into())
+    }
+}
+
+impl Parameters {
+    /// By default, the calls of ten mean holding times.
+    pub fn warm_up_at(&self, load: f64) -> u64 {
+        self.warm_up.unwrap_or(((10.0 * load) as u64).max(1000))
+    }
+
+    fn check(&self, networks: usize) -> Result<(), Problem> {
+        for load in &self.loads {
+            let gap = self.holding_seconds / load;
+            if gap < SHORTEST_MEAN_GAP_SECONDS {
+                return Err(Problem::new(format!(
+                    "at {load} Erlang, calls would come faster than the limit of 10,000 a second"
+                ))
+                .help("give a longer --holding-time"));
+            }
+            if gap * (self.calls + self.warm_up_at(*load)) as f64 > LONGEST_RUN_SECONDS {
+                return Err(Problem::new(format!(
+                    "at {load} Erlang, a run would outlast the limit of 1e12 simulated seconds"
+                ))
+                .help("give a shorter --holding-time, or fewer --calls"));
+            }
+        }
+        if networks * self.loads.len() * self.contenders.len() * self.replications as usize > MOST_RUNS {
+            return Err(Problem::new(
+                "loads times schemes times replications exceed the limit of 1,000,000 runs",
+            ));
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Prepared<'a> {
+    pub fn new(
+        Network { name, topology, demands }: &'a Network,
+        parameters: &Parameters,
+    ) -> Result<Self, Problem> {
+        if parameters.link_delay == LinkDelay::Fibre
+            && topology.edges.iter().any(|edge| edge.fibre.km.is_none())
+        {
+            let problem = Problem::new("the topology lacks the lengths that `--link-delay fibre` needs");
+            return Err(problem.help("give a fixed delay, such as --link-delay 2ms"));
+        }
+        let grid = Grid { slots: parameters.wavelengths, ..Grid::default() };
+        let domains = topology.networks(grid)?;
+        let endpoints = topology.sites.iter().zip(&domains).map(|(site, domain)| {
+            let open = domain.nodes.iter().filter(|node| node.endpoint);
+            open.map(|node| Endpoint { domain: site.name.clone(), node: node.name.clone() }).collect()
+        });
+        let pairs = Pairs::new(endpoints.collect(), demands.as_ref())?;
+        Ok(Self { name, topology, grid, domains, pairs })
+    }
+
+    fn run(
+        &self,
+        parameters: &Parameters,
+        contender: Contender,
+        load: f64,
+        replication: u32,
+        progress: &impl Fn(u64),
+    ) -> Counts {
+        let Parameters { seed, direction, calls, .. } = *parameters;
+        let random = |stream| traffic::random(seed, replication, stream);
+        let traffic =
+            traffic::calls(&self.pairs, load, parameters.holding_seconds, START, random(Stream::Calls));
+        let warm_up = parameters.warm_up_at(load);
+        match contender {
+            Contender::Central => {
+                replication::run(&mut Central::new(self, direction), traffic, warm_up, calls, progress)
+            }
+            Contender::Scheme(scheme) => {
+                let (tuning, seed) = (scheme.tuning(&parameters.wishes), random(Stream::Engines).random());
+                let mut carrier =
+                    Distributed::new(self, &tuning, direction, parameters.link_delay, seed, START);
+                replication::run(&mut carrier, traffic, warm_up, calls, progress)
+            }
+        }
+    }
+}
+
+impl Experiment {
+    /// With the warm-up.
+    pub fn total_calls(&self) -> u64 {
+        let Parameters { loads, calls, contenders, replications, .. } = &self.parameters;
+        let per_run: u64 = loads.iter().map(|load| calls + self.parameters.warm_up_at(*load)).sum();
+        per_run.saturating_mul((self.networks.len() * contenders.len()) as u64 * u64::from(*replications))
+    }
+
+    /// Finds what would stop the experiment, before any of it runs.
+    pub fn prepare(&self) -> Result<Vec<Prepared<'_>>, Problem> {
+        self.parameters.check(self.networks.len())?;
+        let prepare = |network| {
+            Prepared::new(network, &self.parameters).map_err(|problem| problem.in_file(&network.name))
+        };
+        self.networks.iter().map(prepare).collect()
+    }
+
+    /// Runs on the current thread pool. Each replication is on its own, so the number of threads changes
+    /// nothing. `progress` is told of calls as they are done.
+    pub fn run(&self, networks: &[Prepared], progress: impl Fn(u64) + Sync) -> Vec<Point> {
+        let parameters = &self.parameters;
+        let mut points = Vec::new();
+        for network in networks {
+            for load in &parameters.loads {
+                points.extend(parameters.contenders.iter().map(|contender| (network, *load, *contender)));
+            }
+        }
+        let points = points.into_par_iter().with_max_len(1).map(|(network, load, contender)| {
+            let replications = (0..parameters.replications).into_par_iter().with_max_len(1);
+            let runs: Vec<Counts> = replications
+                .map(|number| network.run(parameters, contender, load, number, &progress))
+                .collect();
+            Point::new(network, parameters, contender, load, &runs)
+        });
+        points.collect()
+    }
+}

@@ -1,0 +1,102 @@
+//! The measures of one scheme at one load, over its replications.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::experiment::{Contender, Parameters, Prepared};
+use super::replication::Counts;
+use super::statistics::{Estimate, ratio};
+use crate::federation::Cause;
+use crate::spectrum::Direction;
+
+/// These names are the JSON keys and the CSV columns. `docs/simulation.md` defines each.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Point {
+    pub topology: String,
+    pub scheme: String,
+    pub load: f64,
+    pub calls: u64,
+    pub replications: u32,
+    pub blocking: f64,
+    pub blocking_ci95: Option<f64>,
+    pub blocking_by_cause: BTreeMap<&'static str, f64>,
+    pub backtrack_probability: f64,
+    pub backtrack_probability_ci95: Option<f64>,
+    pub backtracks_per_backtracked_call: f64,
+    pub any_backtrack_probability: f64,
+    pub mean_chain_length: f64,
+    pub link_utilisation: f64,
+    pub setup_time_ms: f64,
+    pub messages_per_call: f64,
+    pub messages_per_call_ci95: Option<f64>,
+    pub requests_per_call: f64,
+    pub updates_per_call: f64,
+    pub route_entries_per_call: f64,
+    pub bytes_per_call: f64,
+    pub bytes_per_call_ci95: Option<f64>,
+    pub interior_updates_per_call: f64,
+    pub interior_updates_per_call_ci95: Option<f64>,
+    pub interior_route_entries_per_call: f64,
+    pub interior_bytes_per_call: f64,
+    pub interior_bytes_per_call_ci95: Option<f64>,
+}
+
+impl Point {
+    pub(super) fn new(
+        network: &Prepared,
+        parameters: &Parameters,
+        contender: Contender,
+        load: f64,
+        runs: &[Counts],
+    ) -> Self {
+        let estimate = |measure: &dyn Fn(&Counts) -> f64| Estimate::of(runs.iter().map(measure));
+        let per_call =
+            |count: &dyn Fn(&Counts) -> u64| estimate(&|run| ratio(count(run) as f64, run.calls as f64));
+        let total = |amount: &dyn Fn(&Counts) -> f64| runs.iter().map(amount).sum::<f64>();
+        let carried = total(&|run| (run.calls - run.total_blocked()) as f64);
+
+        let blocking = per_call(&Counts::total_blocked);
+        let by_cause =
+            Cause::ALL.map(|cause| (cause.code(), per_call(&|run| run.blocked[cause as usize]).mean));
+        let rescued = per_call(&|run| run.rescued);
+        let messages = per_call(&|run| run.control.between_domains().messages);
+        let bytes = estimate(&|run| run.control.between_domains().bytes_per(run.calls as f64));
+        let interior = per_call(&|run| run.control.interior.messages);
+        let interior_bytes = estimate(&|run| run.control.interior.bytes_per(run.calls as f64));
+        let fibres_per_hop = if parameters.direction == Direction::Both { 2.0 } else { 1.0 };
+        let slots = 2.0 * network.topology.edges.len() as f64 * f64::from(parameters.wavelengths);
+        Self {
+            topology: network.name.into(),
+            scheme: contender.to_string(),
+            load,
+            calls: runs.iter().map(|run| run.calls).sum(),
+            replications: parameters.replications,
+            blocking: blocking.mean,
+            blocking_ci95: blocking.ci95,
+            blocking_by_cause: by_cause.into_iter().collect(),
+            backtrack_probability: rescued.mean,
+            backtrack_probability_ci95: rescued.ci95,
+            backtracks_per_backtracked_call: ratio(
+                total(&|run| run.rescue_backtracks as f64),
+                total(&|run| run.rescued as f64),
+            ),
+            any_backtrack_probability: per_call(&|run| run.backtracked).mean,
+            mean_chain_length: ratio(total(&|run| run.domains as f64), carried),
+            link_utilisation: ratio(estimate(&|run| run.mean_hops_lit).mean * fibres_per_hop, slots),
+            setup_time_ms: ratio(total(&|run| run.set_up.as_secs_f64() * 1e3), carried),
+            messages_per_call: messages.mean,
+            messages_per_call_ci95: messages.ci95,
+            requests_per_call: per_call(&|run| run.control.searches.messages).mean,
+            updates_per_call: per_call(&|run| run.control.routes.messages).mean,
+            route_entries_per_call: per_call(&|run| run.control.between_domains().entries).mean,
+            bytes_per_call: bytes.mean,
+            bytes_per_call_ci95: bytes.ci95,
+            interior_updates_per_call: interior.mean,
+            interior_updates_per_call_ci95: interior.ci95,
+            interior_route_entries_per_call: per_call(&|run| run.control.interior.entries).mean,
+            interior_bytes_per_call: interior_bytes.mean,
+            interior_bytes_per_call_ci95: interior_bytes.ci95,
+        }
+    }
+}

@@ -1,0 +1,157 @@
+use std::time::Duration;
+
+use super::*;
+use crate::federation::{Scheme, Wishes};
+use crate::spectrum::Direction;
+use crate::topology;
+
+const FEDERATED: Contender = Contender::Scheme(Scheme::Federated);
+
+fn experiment(topology: &str, adjust: impl FnOnce(&mut Parameters)) -> Experiment {
+    let text = topology::built_in(topology).map_or(topology, |built_in| built_in.text);
+    let network =
+        Network { name: "test".into(), topology: topology::read(text.as_bytes()).unwrap(), demands: None };
+    let mut parameters = Parameters {
+        contenders: Contender::ALL.into(),
+        loads: vec![140.0],
+        wavelengths: 16,
+        calls: 10_000,
+        warm_up: None,
+        replications: 4,
+        seed: 1,
+        holding_seconds: 120.0,
+        direction: Direction::OneWay,
+        link_delay: LinkDelay::Fixed(Duration::ZERO),
+        wishes: Wishes::default(),
+    };
+    adjust(&mut parameters);
+    Experiment { networks: vec![network], parameters }
+}
+
+fn run(experiment: &Experiment) -> Vec<Point> {
+    experiment.run(&experiment.prepare().unwrap(), |_| {})
+}
+
+fn erlang_b(load: f64, servers: u32) -> f64 {
+    (1..=servers).fold(1.0, |blocking, servers| load * blocking / (f64::from(servers) + load * blocking))
+}
+
+#[test]
+fn one_link_blocks_as_erlang_b_says_and_carries_the_rest() {
+    // One-way calls split evenly between the two fibres.
+    for (direction, load) in [(Direction::Both, 6.0), (Direction::OneWay, 12.0)] {
+        let points = run(&experiment("a,b,100", |parameters| {
+            (parameters.direction, parameters.loads) = (direction, vec![load]);
+            (parameters.wavelengths, parameters.replications) = (8, 10);
+        }));
+        let exact = erlang_b(6.0, 8);
+        for point in &points {
+            assert!(
+                (point.blocking - exact).abs() <= point.blocking_ci95.unwrap(),
+                "{point:?} against {exact}"
+            );
+            assert!((point.link_utilisation - 6.0 * (1.0 - exact) / 8.0).abs() < 0.01, "{point:?}");
+            assert_eq!(
+                (point.blocking, point.mean_chain_length),
+                (points[0].blocking, 2.0),
+                "all meet the same calls"
+            );
+        }
+    }
+}
+
+/// The figures are those of an independent model with the same settings. These runs are far shorter
+/// than its, so each is allowed its own interval on top of the tolerance.
+#[test]
+fn federated_blocks_as_little_as_a_central_pce_and_all_schemes_match_the_reference() {
+    let cases = [
+        ("nobel-eu", 140.0, [1.12, 1.13, 13.8, 25.8]),
+        ("nobel-eu", 200.0, [10.76, 10.80, 22.3, 33.4]),
+        ("newyork", 400.0, [0.44, 0.43, 1.40, 11.4]),
+    ];
+    for (topology, load, reference) in cases {
+        let points = run(&experiment(topology, |parameters| {
+            (parameters.loads, parameters.calls) = (vec![load], 15_000)
+        }));
+        for ((point, reference), tolerance) in points.iter().zip(reference).zip([0.3, 0.3, 3.0, 3.0]) {
+            let (blocking, interval) = (100.0 * point.blocking, 100.0 * point.blocking_ci95.unwrap());
+            assert!((blocking - reference).abs() <= tolerance + interval, "{topology} at {load}: {point:?}");
+        }
+        assert!(points[1].blocking <= 1.1 * points[0].blocking, "{topology} at {load}: {:?}", &points[..2]);
+        assert_eq!(points[1].updates_per_call, 0.0);
+    }
+}
+
+#[test]
+fn a_seed_gives_the_same_results_on_any_number_of_threads() {
+    let on = |threads, seed| {
+        let experiment = experiment("five-domains", |parameters| {
+            (parameters.calls, parameters.seed, parameters.loads) = (500, seed, vec![40.0, 60.0]);
+            parameters.link_delay = LinkDelay::Fibre;
+        });
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| run(&experiment))
+    };
+    assert_eq!(on(1, 7), on(3, 7));
+    assert_ne!(on(1, 7), on(1, 8));
+}
+
+#[test]
+fn set_up_takes_two_round_trips_and_overlapping_requests_compete() {
+    let with_delay = |delay: &str, holding_seconds| {
+        let experiment = experiment("a,b,1000", |parameters| {
+            (parameters.contenders, parameters.loads, parameters.direction) =
+                (vec![FEDERATED], vec![2.0], Direction::Both);
+            (parameters.link_delay, parameters.holding_seconds, parameters.calls) =
+                (delay.parse().unwrap(), holding_seconds, 500);
+        });
+        run(&experiment).remove(0)
+    };
+    let alone = with_delay("fibre", 1e6);
+    assert!((alone.setup_time_ms - 20.0).abs() < 1e-9 && alone.requests_per_call == 1.0, "{alone:?}");
+    // Search, reply, reserve, commit, release and its acknowledgement.
+    assert!((alone.messages_per_call - 6.0).abs() < 0.02, "{alone:?}");
+
+    let crowded = with_delay("5ms", 0.05);
+    assert!(crowded.setup_time_ms > 21.0 && crowded.requests_per_call > 1.05, "{crowded:?}");
+}
+
+#[test]
+fn calls_between_disconnected_parts_block_with_no_route() {
+    let points = run(&experiment("a,b,1\nc,d,1", |parameters| {
+        (parameters.loads, parameters.calls) = (vec![1.0], 3000)
+    }));
+    for point in points {
+        assert!(
+            (point.blocking - 2.0 / 3.0).abs() < 0.02
+                && point.blocking_by_cause["no-route"] == point.blocking,
+            "{point:?}"
+        );
+    }
+}
+
+#[test]
+fn a_traffic_matrix_sets_who_calls_whom() {
+    let mut experiment = experiment("a,b,1\nb,c,1", |parameters| {
+        (parameters.loads, parameters.contenders) = (vec![1.0], vec![FEDERATED])
+    });
+    let network = &mut experiment.networks[0];
+    network.demands = Some(topology::read_demands(b"a,b,30\nc,a,10", &network.topology).unwrap());
+    assert!((run(&experiment)[0].mean_chain_length - 2.25).abs() < 0.01);
+}
+
+#[test]
+fn sampled_bytes_are_close_to_the_sum_over_every_message() {
+    use prost::Message as _;
+
+    let mut net = crate::tests::net::Net::five_domains();
+    for _ in 0..150 {
+        net.fill("d1/a", "d5/z").iter().for_each(|lightpath| assert!(!net.delete(lightpath)));
+    }
+    let (mut load, mut exact) = (control::ControlLoad::default(), 0);
+    for sent in &net.world.conditions.sent {
+        load.count(&sent.message);
+        exact += crate::federation::wire::encode(&sent.message).encode_to_vec().len() + 5;
+    }
+    assert!(load.searches.messages > 3000);
+    assert!((load.between_domains().bytes_per(exact as f64) - 1.0).abs() < 0.02);
+}

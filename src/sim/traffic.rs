@@ -1,0 +1,108 @@
+//! Poisson traffic. It depends on the seed and the replication alone, so every scheme meets the same
+//! calls, and every load the same calls at another pace.
+
+use std::time::Duration;
+
+use rand::distr::Distribution;
+use rand::distr::weighted::WeightedIndex;
+use rand::{RngExt, SeedableRng};
+
+use crate::federation::{Random, Time};
+use crate::topology::{Demands, Endpoint, Problem};
+
+/// An endpoint, as its site and its place among that site's endpoints.
+pub type Place = (usize, usize);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Call {
+    pub arrival: Time,
+    pub holding: Duration,
+    pub ends: [Place; 2],
+}
+
+/// Between whom the calls are.
+pub struct Pairs {
+    /// By site.
+    pub endpoints: Vec<Vec<Endpoint>>,
+    choice: Choice,
+}
+
+enum Choice {
+    /// Among the sites that have an endpoint.
+    Uniform(Vec<usize>),
+    Weighted(Vec<[usize; 2]>, WeightedIndex<f64>),
+}
+
+impl Pairs {
+    pub fn new(endpoints: Vec<Vec<Endpoint>>, demands: Option<&Demands>) -> Result<Self, Problem> {
+        let choice = match demands {
+            Some(Demands { weights, .. }) => {
+                if weights.keys().flatten().any(|site| endpoints[*site].is_empty()) {
+                    return Err(Problem::new("the traffic matrix names a domain that has no endpoint"));
+                }
+                let index =
+                    WeightedIndex::new(weights.values()).map_err(|error| Problem::new(error.to_string()))?;
+                Choice::Weighted(weights.keys().copied().collect(), index)
+            }
+            None => {
+                match (0..endpoints.len()).filter(|site| !endpoints[*site].is_empty()).collect::<Vec<_>>() {
+                    sites if sites.len() < 2 => {
+                        return Err(Problem::new("calls need at least two nodes with an endpoint"));
+                    }
+                    sites => Choice::Uniform(sites),
+                }
+            }
+        };
+        Ok(Self { endpoints, choice })
+    }
+
+    pub fn endpoint(&self, (site, index): Place) -> &Endpoint {
+        &self.endpoints[site][index]
+    }
+
+    fn draw(&self, random: &mut Random) -> [Place; 2] {
+        let sites = match &self.choice {
+            Choice::Uniform(sites) => {
+                let from = random.random_range(0..sites.len());
+                [sites[from], sites[(from + random.random_range(1..sites.len())) % sites.len()]]
+            }
+            Choice::Weighted(pairs, index) => pairs[index.sample(random)],
+        };
+        sites.map(|site| match self.endpoints[site].len() {
+            1 => (site, 0),
+            count => (site, random.random_range(0..count)),
+        })
+    }
+}
+
+/// What a replication draws at random. Each has its own stream, so that none disturbs another.
+#[derive(Clone, Copy)]
+pub enum Stream {
+    Calls,
+    Engines,
+}
+
+pub fn random(seed: u64, replication: u32, stream: Stream) -> Random {
+    let mut random = Random::seed_from_u64(seed);
+    random.set_stream(u64::from(replication) << 8 | stream as u64);
+    random
+}
+
+pub fn exponential(random: &mut Random, mean_seconds: f64) -> Duration {
+    Duration::from_micros((-mean_seconds * 1e6 * (1.0 - random.random::<f64>()).ln()).round() as u64)
+}
+
+/// Calls without end, from `start` on.
+pub fn calls(
+    pairs: &Pairs,
+    load: f64,
+    holding_seconds: f64,
+    start: Time,
+    mut random: Random,
+) -> impl Iterator<Item = Call> {
+    let mut arrival = start;
+    std::iter::repeat_with(move || {
+        arrival = arrival + exponential(&mut random, holding_seconds / load);
+        Call { arrival, holding: exponential(&mut random, holding_seconds), ends: pairs.draw(&mut random) }
+    })
+}
