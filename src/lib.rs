@@ -27,3 +27,13 @@ fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }
+
+/// For the crate's own benchmarks and fuzz targets. Nothing here is stable.
+#[cfg(feature = "__internal")]
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::daemon::testing::{PeeringClient, channel, connect};
+    pub use crate::daemon::{Client, Config, pb};
+    pub use crate::federation::{ConnectionId, Hello, LightpathId, Message, StoreId, wire};
+    pub use crate::lab::Lab;
+}

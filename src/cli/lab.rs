@@ -8,7 +8,7 @@ use serde_json::json;
 use super::Global;
 use super::output::{count, note, print, table};
 use super::signals::Stop;
-use crate::error::Error;
+use crate::error::{Context, Error};
 use crate::federation::Scheme;
 use crate::lab::{self, Lab, Plan, Ports};
 use crate::spectrum::MAX_SLOTS;
@@ -71,7 +71,7 @@ fn init(global: &Global, Init { topology, dir, wavelengths, base_port, scheme }:
 
 async fn up(global: &Global, dir: &Path) -> Result<(), Error> {
     let mut stop = Stop::listen()?;
-    let mut lab = Lab::spawn(dir)?;
+    let mut lab = Lab::spawn(&std::env::current_exe().context("cannot find this program")?, dir)?;
     let result = tokio::select! {
         () = stop.requested() => Ok(()),
         result = supervise(global, &mut lab) => result,

@@ -14,7 +14,7 @@ pub async fn run(global: &Global) -> Result<(), Error> {
             link.from.clone(),
             link.to.clone(),
             if link.inter_domain { "border" } else { "interior" }.into(),
-            if link.up { "up" } else { "down" }.into(),
+            link.state.clone(),
             or_dash(link.km),
             link.free.to_string(),
             or_dash((!used.is_empty()).then_some(used)),

@@ -1,8 +1,11 @@
 //! The command line: arguments and printing, one file per command.
 
+mod backup;
 mod check;
 mod demo;
+mod faults;
 mod lab;
+mod link;
 mod links;
 mod numbers;
 mod output;
@@ -65,7 +68,7 @@ enum Command {
     /// Check a PCE's configuration, network and certificates, and start nothing
     #[command(after_help = "Example:\n  lightfed check --config lab/d1/pce.toml")]
     Check,
-    /// Run a PCE
+    /// Run a PCE. SIGHUP reloads its files, and SIGTERM stops it
     #[command(after_help = "Example:\n  lightfed serve --config lab/d1/pce.toml")]
     Serve(serve::Arguments),
     /// Show whether a PCE is ready, and where it listens
@@ -83,6 +86,30 @@ enum Command {
     /// Compute, create, list and delete lightpaths
     #[command(subcommand, after_help = "Example:\n  lightfed path create d1/a d5/z --config lab/d1/pce.toml")]
     Path(path::Command),
+    /// Take a link down, drain it, or bring it up
+    #[command(subcommand, after_help = "Example:\n  lightfed link down d3-d5 --config lab/d3/pce.toml")]
+    Link(link::Command),
+    /// Save the lightpaths of a running PCE to a file
+    #[command(after_help = "Example:\n  lightfed backup d1.backup --config lab/d1/pce.toml")]
+    Backup {
+        /// Where to write it
+        file: PathBuf,
+        /// Replace the file if it exists
+        #[arg(long)]
+        force: bool,
+    },
+    /// Make the store of a stopped PCE from a backup
+    #[command(after_help = "Example:\n  lightfed restore d1.backup --config lab/d1/pce.toml")]
+    Restore {
+        /// What `lightfed backup` wrote
+        file: PathBuf,
+        /// If there is a store, move it aside
+        #[arg(long)]
+        force: bool,
+    },
+    /// Check the promises on random federations with random faults, in virtual time
+    #[command(after_help = "Example:\n  lightfed faults --seeds 10000")]
+    Faults(faults::Arguments),
     /// Compare the schemes in virtual time, on any topology
     #[command(
         after_help = "Examples:\n  lightfed simulate --topology nobel-eu --load 100:200:50 --calls 20000 --out results\n  lightfed simulate --preset paper --out results"
@@ -122,6 +149,10 @@ async fn run(global: &Global, command: Command) -> Result<(), Error> {
         Command::Lab(command) => lab::run(global, command).await,
         Command::Simulate(arguments) => simulate::run(global, &arguments),
         Command::Topology(command) => topology::run(global, command),
+        Command::Link(command) => link::run(global, command).await,
+        Command::Backup { file, force } => backup::backup(global, &file, force).await,
+        Command::Restore { file, force } => backup::restore(global, &file, force),
+        Command::Faults(arguments) => faults::run(global, &arguments),
         Command::Check => check::run(global),
         Command::Serve(arguments) => serve::run(global, arguments).await,
         Command::Status => status::run(global).await,

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
@@ -32,6 +33,14 @@ pub fn print(text: &str) -> Result<(), Error> {
 
 pub fn note(kind: &str, text: impl Display) {
     drop(writeln!(io::stderr(), "{kind}: {}", clean(&text.to_string())));
+}
+
+/// A bar with the time left. It shows only on a terminal.
+pub fn progress(total: u64, things: &str) -> Result<ProgressBar, Error> {
+    let style = ProgressStyle::with_template(&format!(
+        "{{wide_bar}} {{percent:>3}}% of {{human_len}} {things}, {{eta}} left"
+    ));
+    Ok(ProgressBar::new(total).with_style(style.context("cannot show progress")?))
 }
 
 fn clean(text: &str) -> String {

@@ -24,7 +24,7 @@ pub enum Command {
     /// List the lightpaths that start in, cross or end in this domain
     #[command(after_help = "Example:\n  lightfed path list --json")]
     List,
-    /// Show one lightpath
+    /// Show one lightpath, with its history
     #[command(after_help = "Example:\n  lightfed path show video")]
     Show {
         /// Its id or name
@@ -49,11 +49,25 @@ pub struct Request {
     /// Light only the direction from SRC to DST
     #[arg(long)]
     one_way: bool,
+    /// Share no link or risk group with this lightpath, which starts in this domain too
+    #[arg(long, value_name = "ID")]
+    diverse_from: Option<String>,
+    /// Share no transit node with it either
+    #[arg(long, requires = "diverse_from")]
+    node_diverse: bool,
+    /// Keep out of these domains
+    #[arg(long, value_name = "DOMAIN", value_delimiter = ',')]
+    avoid: Vec<String>,
+    /// Cross exactly these domains, in this order
+    #[arg(long, value_name = "DOMAIN", value_delimiter = ',')]
+    via: Vec<String>,
 }
 
 impl From<Request> for PathRequest {
-    fn from(Request { source, destination, one_way }: Request) -> Self {
-        Self { source, destination, one_way, name: None }
+    fn from(
+        Request { source, destination, one_way, diverse_from, node_diverse, avoid, via }: Request,
+    ) -> Self {
+        Self { source, destination, one_way, name: None, diverse_from, node_diverse, avoid, via }
     }
 }
 
@@ -65,7 +79,18 @@ pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
             global.show(&client.create(PathRequest { name, ..request.into() }).await?, describe)
         }
         Command::List => global.show(&client.paths().await?, |paths| list(paths)),
-        Command::Show { id } => global.show(&client.path(&id).await?, describe),
+        Command::Show { id } => global.show(&client.path(&id).await?, |path| {
+            let changes = path
+                .history
+                .iter()
+                .map(|change| [change.time.clone(), change.event.clone(), change.detail.clone()]);
+            let history = if path.history.is_empty() {
+                String::new()
+            } else {
+                table(["TIME", "EVENT", "DETAIL"], changes)
+            };
+            format!("{}\n{history}", describe(path))
+        }),
         Command::Delete { id } => global.show(&client.delete(&id).await?, |Deleted { id, pending }| {
             let rest =
                 if *pending { "; a domain on its chain is away, and lets go when it returns" } else { "" };
@@ -83,10 +108,16 @@ fn describe(path: &Path) -> String {
         ("destination", path.destination.clone()),
         ("direction", if path.one_way { "one way" } else { "both" }.into()),
         ("chain", chain(&path.chain)),
-        ("wavelength", format!("{} ({} THz)", path.wavelength, path.frequency_thz)),
+        (
+            "wavelength",
+            path.wavelength.map(|slot| format!("{slot} ({} THz)", path.frequency_thz())).unwrap_or_default(),
+        ),
         ("hops here", chain(&path.hops)),
         ("cost", path.cost.map(|cost| cost.to_string()).unwrap_or_default()),
         ("backtracks", path.backtracks.to_string()),
+        (if path.node_diverse { "node-diverse from" } else { "diverse from" }, path.diverse_from().into()),
+        ("avoids", path.avoid.join(", ")),
+        ("fixed chain", chain(&path.via)),
     ])
 }
 
@@ -99,7 +130,7 @@ fn list(paths: &[Path]) -> String {
             path.source.clone(),
             path.destination.clone(),
             if path.one_way { "one" } else { "both" }.into(),
-            path.wavelength.to_string(),
+            or_dash(path.wavelength),
             chain(&path.chain),
         ]
     });

@@ -3,11 +3,12 @@
 use std::io::{self, IsTerminal};
 
 use clap::Args;
+use tokio::signal::unix::SignalKind;
 use tokio::sync::oneshot;
 use tracing_subscriber::EnvFilter;
 
 use super::Global;
-use super::signals::Stop;
+use super::signals::{self, Stop};
 use crate::daemon::{Config, Daemon, Sockets};
 use crate::error::Error;
 
@@ -40,11 +41,19 @@ pub async fn run(global: &Global, arguments: Arguments) -> Result<(), Error> {
     drop(log.with_ansi(io::stderr().is_terminal()).log_internal_errors(false).try_init());
 
     let mut stop = Stop::listen()?;
+    // Past a limit on file size, a write must fail as on a full disk, and not end the process.
+    let _file_too_large = signals::listen(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
+    let mut hang_up = signals::listen(SignalKind::hangup())?;
     let mut daemon = Daemon::start(config, Sockets::default()).await?;
-    tokio::select! {
-        () = stop.requested() => {}
-        () = stdin_closed(), if arguments.stop_with_stdin => {}
-        () = daemon.crashed() => return Err(Error::Failed("the PCE stopped unexpectedly; see the lines above".into())),
+    let stdin_closed = stdin_closed();
+    tokio::pin!(stdin_closed);
+    loop {
+        tokio::select! {
+            () = stop.requested() => break,
+            () = &mut stdin_closed, if arguments.stop_with_stdin => break,
+            _ = hang_up.recv() => daemon.reload(global.config()?).await,
+            () = daemon.crashed() => return Err(Error::Failed("the PCE stopped unexpectedly; see the lines above".into())),
+        }
     }
     daemon.stop().await;
     Ok(())

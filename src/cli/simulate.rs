@@ -4,16 +4,15 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
 use super::Global;
 use super::numbers::{self, Loads, real, whole};
-use super::output::{align, note};
+use super::output::{align, note, progress};
 use super::topology::load;
 use crate::error::{Context, Error};
 use crate::federation::{MAX_BACKTRACKS, Tuning, Wishes};
-use crate::sim::{Contender, Experiment, LinkDelay, Network, Parameters, Point, report};
+use crate::sim::{Contender, Experiment, Failures, LinkDelay, Network, Parameters, Point, report};
 use crate::spectrum::{Direction, MAX_SLOTS};
 use crate::{files, topology};
 
@@ -59,6 +58,12 @@ pub struct Arguments {
     /// How long a message takes between neighbours: a time such as 5ms, or `fibre` for 5 µs per km
     #[arg(long, value_name = "TIME|fibre", default_value = "0ms")]
     link_delay: LinkDelay,
+    /// Cuts per link per hour [default: none]
+    #[arg(long, value_name = "PER_HOUR", value_parser = real(1e-9, 3600.0))]
+    failure_rate: Option<f64>,
+    /// The mean time to mend a cut
+    #[arg(long, value_name = "SECONDS", default_value_t = 600.0, requires = "failure_rate", value_parser = real(0.001, 1e8))]
+    repair_time: f64,
     /// For federated: the detour that each round allows [default: 1,4,16]
     #[arg(long, alias = "detours", value_name = "N,N", value_delimiter = ',')]
     rounds: Vec<i64>,
@@ -123,6 +128,9 @@ impl Arguments {
                 Direction::OneWay
             },
             link_delay: self.link_delay,
+            failures: self
+                .failure_rate
+                .map(|per_hour| Failures { per_hour, repair_seconds: self.repair_time }),
             wishes: Wishes {
                 detours: detours.map_err(|message| Error::input(format!("--rounds: {message}")))?,
                 backtracks: self.backtracks,
@@ -161,9 +169,7 @@ pub fn run(global: &Global, arguments: &Arguments) -> Result<(), Error> {
         .num_threads(arguments.threads.unwrap_or(0))
         .build()
         .context("cannot start threads")?;
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}% of {human_len} calls, {eta} left")
-        .context("cannot show progress")?;
-    let bar = ProgressBar::new(experiment.total_calls()).with_style(style);
+    let bar = progress(experiment.total_calls(), "calls")?;
     let points = pool.install(|| experiment.run(&networks, |calls| bar.inc(calls)));
     bar.finish_and_clear();
 

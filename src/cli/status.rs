@@ -11,6 +11,7 @@ pub async fn run(global: &Global) -> Result<(), Error> {
             ("domain", status.domain.clone()),
             ("ready", format!("{ready}, {} of {} peers up", status.peers_up, status.peers)),
             ("store", if status.store_failing { "cannot be written; see the log" } else { "" }.into()),
+            ("reload refused", status.reload_error().replace("\n ", ";")),
             ("endpoints", status.endpoints.join(", ")),
             ("destinations", status.destinations.to_string()),
             ("lightpaths", status.lightpaths.to_string()),

@@ -91,6 +91,17 @@ impl Client {
         self.call(|mut pce| async move { pce.get_path(pb::PathId { id: id.into() }).await }).await
     }
 
+    pub async fn set_link(&self, id: &str, state: &str) -> Result<pb::LinkSet, Error> {
+        self.call(|mut pce| async move {
+            pce.set_link(pb::SetLinkRequest { id: id.into(), state: state.into() }).await
+        })
+        .await
+    }
+
+    pub async fn backup(&self) -> Result<Vec<pb::BackupRecord>, Error> {
+        self.list(|mut pce| async move { pce.backup(pb::ListRequest {}).await }).await
+    }
+
     pub async fn delete(&self, id: &str) -> Result<pb::Deleted, Error> {
         self.call(|mut pce| async move { pce.delete_path(pb::PathId { id: id.into() }).await }).await
     }

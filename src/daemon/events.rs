@@ -1,8 +1,11 @@
 //! What happens in a PCE, for its log and for whoever is watching. Everything about a lightpath
 //! carries its id, which is the same in every domain.
 
+use time::OffsetDateTime;
+use time::macros::format_description;
+
 use super::core::Core;
-use crate::federation::{Event, LightpathId, Message, PeerId};
+use crate::federation::{Event, LightpathId, Message, PeerId, Time};
 use crate::topology::DomainId;
 
 /// A message that this PCE sent.
@@ -11,6 +14,13 @@ pub struct Happening {
     pub kind: &'static str,
     pub lightpath: Option<LightpathId>,
     pub peer: DomainId,
+}
+
+/// RFC 3339, in UTC, to the millisecond.
+pub fn timestamp(time: Time) -> String {
+    let format = format_description!("[year]-[month]-[day]T[hour]:[minute]:[second].[subsecond digits:3]Z");
+    let time = OffsetDateTime::from_unix_timestamp_nanos(i128::from(time.0) * 1000).ok();
+    time.and_then(|time| time.format(format).ok()).unwrap_or_default()
 }
 
 impl Core {
@@ -30,6 +40,10 @@ impl Core {
             Event::Orphaned(lightpath) => {
                 tracing::warn!(%lightpath, "orphaned: a neighbour has lost its store")
             }
+            Event::Repaired(lightpath) => tracing::info!(%lightpath, "repaired inside this domain"),
+            Event::Down(lightpath) => tracing::warn!(%lightpath, "down"),
+            Event::Restored(lightpath) => tracing::info!(%lightpath, "restored"),
+            Event::Link(link, service) => tracing::info!(link = link.as_str(), "link {}", service.code()),
             // The first time, and then ever more rarely, so that a peer cannot fill the log.
             Event::Violated { peer, violation, count } if count.is_power_of_two() => {
                 tracing::warn!(peer = %self.engine.peer_name(*peer), count, "the peer sent {violation}");

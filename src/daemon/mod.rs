@@ -1,36 +1,43 @@
 //! The PCE process: it gives the engine sockets, a clock and a store.
 
 mod api;
+mod backup;
 mod client;
 mod config;
 mod core;
 mod events;
+mod pace;
 mod peering;
 mod pki;
+mod reload;
 mod sessions;
 mod store;
 mod tls;
 mod transport;
 mod writer;
 
-#[cfg(test)]
+#[cfg(any(test, feature = "__internal"))]
 pub mod testing;
 
 use std::io;
 use std::net::SocketAddr;
+use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use rand::SeedableRng;
 use tokio::net::TcpListener;
 use tokio::sync::{broadcast, watch};
-use tokio::task::{JoinHandle, JoinSet};
+use tokio::task::{AbortHandle, JoinHandle, JoinSet};
 
 pub use api::pb;
+pub use backup::{Backup, restore};
 pub use client::Client;
 pub use config::{ClientConfig, Config};
 pub use events::Happening;
 pub use pki::{CERTIFICATE_DAYS, Credentials};
 
+use self::config::PeerConfig;
 use self::core::{Clock, Core, Handle};
 use crate::error::{Context, Error};
 use crate::federation::{Engine, Random};
@@ -42,6 +49,7 @@ pub struct Daemon {
     handle: Handle,
     core: JoinHandle<()>,
     tasks: JoinSet<()>,
+    diallers: Vec<(Arc<PeerConfig>, AbortHandle)>,
     stopping: watch::Sender<()>,
     events: broadcast::Sender<Happening>,
 }
@@ -77,10 +85,41 @@ impl Daemon {
         let mut tasks = JoinSet::new();
         tasks.spawn(peering::listen(peering, handle.clone()));
         tasks.spawn(api::listen(api, handle.clone(), standard, addresses, stopping.subscribe()));
-        for peer in &handle.config().peers {
-            tasks.spawn(peering::dial(handle.clone(), peer.clone()));
+        let core = tokio::spawn(core.run(queue, writer));
+        let mut daemon = Self { handle, core, tasks, diallers: Vec::new(), stopping, events };
+        daemon.dial_peers();
+        Ok(daemon)
+    }
+
+    /// Keeps one dialler for each peer as it is configured now.
+    fn dial_peers(&mut self) {
+        let config = self.handle.config();
+        self.diallers
+            .extract_if(.., |(peer, _)| !config.peers.contains(peer))
+            .for_each(|(_, task)| task.abort());
+        while self.tasks.try_join_next().is_some() {}
+        for peer in &config.peers {
+            if self.diallers.iter().all(|(dialled, _)| dialled != peer) {
+                self.diallers
+                    .push((peer.clone(), self.tasks.spawn(peering::dial(self.handle.clone(), peer.clone()))));
+            }
         }
-        Ok(Self { handle, core: tokio::spawn(core.run(queue, writer)), tasks, stopping, events })
+    }
+
+    /// Reads the files again. If they are refused, the old ones stay in force and the status says why.
+    pub async fn reload(&mut self, path: &Path) {
+        let path = path.to_owned();
+        let Ok(loaded) = tokio::task::spawn_blocking(move || Config::load(&path)).await else { return };
+        let apply = |core: &mut Core| {
+            core.reload_error =
+                loaded.map_err(|problem| problem.to_string()).and_then(|config| core.reload(config)).err();
+            match &core.reload_error {
+                Some(error) => tracing::error!(error, "reload refused; the old configuration stays in force"),
+                None => tracing::info!("reloaded"),
+            }
+        };
+        self.handle.call(apply).await;
+        self.dial_peers();
     }
 
     pub fn watch(&self) -> broadcast::Receiver<Happening> {

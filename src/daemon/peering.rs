@@ -4,6 +4,7 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use prost::Message as _;
 use rustls::pki_types::CertificateDer;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot};
@@ -13,7 +14,8 @@ use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status, Streaming};
 
 use super::config::PeerConfig;
-use super::core::Handle;
+use super::core::{Core, Handle};
+use super::pace::Pace;
 use super::sessions::Link;
 use super::tls::AnyPeer;
 use super::transport::{self, HANDSHAKE};
@@ -169,6 +171,7 @@ async fn carry(
     let link = Link::new(peer, outbox, open, dialled, theirs.boot);
     let Some(Some(session)) = core.call(move |core| core.open_session(link, &theirs)).await else { return };
     let mut farewell = Farewell { core: core.clone(), session, reason: "the connection was lost" };
+    let mut pace = Pace::default();
     loop {
         let next = tokio::select! {
             biased;
@@ -178,8 +181,13 @@ async fn carry(
         };
         match next {
             Ok(Some(envelope)) => {
+                let cost = pace.wait_for(envelope.encoded_len()).await;
                 let received = wire::decode(envelope);
-                core.tell(move |core| core.receive(session, received)).await;
+                let job = move |core: &mut Core| {
+                    core.receive(session, received);
+                    drop(cost);
+                };
+                core.tell(job).await;
             }
             Ok(None) => break farewell.reason = "it closed the session",
             Err(status) if status.code() == tonic::Code::OutOfRange => {

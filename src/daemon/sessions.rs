@@ -85,9 +85,14 @@ impl Core {
 
     pub fn close_session(&mut self, session: SessionId, reason: &str) {
         if self.sessions.is_current(session) {
-            self.sessions.links.remove(&session.peer);
-            self.engine.handle_session_down(self.now(), session.peer);
-            self.note_failure(&self.engine.peer_name(session.peer).clone(), reason.into());
+            self.hang_up(session.peer, reason);
+        }
+    }
+
+    pub fn hang_up(&mut self, peer: PeerId, reason: &str) {
+        if self.sessions.links.remove(&peer).is_some() {
+            self.engine.handle_session_down(self.now(), peer);
+            self.note_failure(&self.engine.peer_name(peer).clone(), reason.into());
         }
     }
 

@@ -61,6 +61,32 @@ impl Store {
     }
 }
 
+/// Makes a store with these records. One that is in the way is moved aside if `force` allows, and its
+/// new name is returned.
+pub fn replace(
+    path: &Path,
+    domain: &DomainId,
+    records: Vec<Record>,
+    force: bool,
+) -> Result<Option<PathBuf>, Error> {
+    let _lock = lock(path)?;
+    let mut aside = None;
+    if path.exists() {
+        if !force {
+            return Err(Error::input(format!(
+                "the store {} exists; give --force to move it aside",
+                path.display()
+            )));
+        }
+        aside = (1..).map(|number| beside(path, &format!("replaced-{number}"))).find(|aside| !aside.exists());
+        // A second name, so that there is never a moment without a store.
+        aside.iter().try_for_each(|aside| fs::hard_link(path, aside)).context("cannot keep the old store")?;
+    }
+    let records = records.into_iter().map(|record| (record.key(), Some(record))).collect();
+    create(path, domain, &records).context(format!("cannot make the store {}", path.display()))?;
+    Ok(aside)
+}
+
 fn builder() -> Builder {
     let mut builder = Builder::new();
     // The engine has everything in memory, so the store is only read at the start.

@@ -187,6 +187,11 @@ pub fn validity_fault(certificate: &CertificateDer) -> Option<String> {
         .then(|| format!("is not valid until {}", validity.not_before.to_datetime().date()))
 }
 
+pub fn common_name(certificate: &CertificateDer) -> Option<String> {
+    let (_, parsed) = parse_x509_certificate(certificate).ok()?;
+    parsed.subject().iter_common_name().next()?.as_str().ok().map(String::from)
+}
+
 /// A failed handshake in plain words.
 pub fn explain(error: &Error) -> String {
     use CertificateError::*;

@@ -5,6 +5,7 @@
 mod report;
 mod routing;
 mod segment;
+mod service;
 mod ted;
 
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod tests;
 pub use report::SegmentRecord;
 pub use routing::{Crossing, Onward, Wanted};
 pub use segment::Segment;
+pub use service::{Service, Side};
 pub use ted::{LinkId, NodeId, Way};
 
 use crate::spectrum::{Channel, Direction, Grid, SlotSet};
@@ -33,6 +35,8 @@ pub enum Port {
 pub struct Need {
     pub direction: Direction,
     pub width: u16,
+    /// Links that it must keep off, in order.
+    barred: Vec<LinkId>,
 }
 
 impl Need {
@@ -40,7 +44,7 @@ impl Need {
     pub const LEAST: Self = Self::new(Direction::OneWay, 1);
 
     pub const fn new(direction: Direction, width: u16) -> Self {
-        Self { direction, width }
+        Self { direction, width, barred: Vec::new() }
     }
 }
 
@@ -52,6 +56,21 @@ pub struct Domain {
 impl Domain {
     pub fn new(network: &Network) -> Self {
         Self { ted: Ted::new(network), router: Router::default() }
+    }
+
+    /// Takes a new description of the network, unless that lacks a link in use. Ports and segments stay valid.
+    pub fn reconfigure(&mut self, network: &Network) -> Result<(), String> {
+        self.ted.check(network)?;
+        self.ted.apply(network);
+        Ok(())
+    }
+
+    pub fn link_named(&self, name: &Name) -> Option<LinkId> {
+        self.ted.link_named(name)
+    }
+
+    pub fn link_name(&self, link: LinkId) -> &Name {
+        &self.ted.link(link).fibre.name
     }
 
     pub fn grid(&self) -> Grid {

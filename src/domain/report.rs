@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::ted::{FarEnd, Hop, NodeId};
-use super::{Domain, Port, Segment, Way};
+use super::{Domain, LinkId, Port, Segment, Service, Way};
 use crate::spectrum::{Channel, Direction, SlotSet};
 use crate::topology::Name;
 
@@ -15,6 +15,7 @@ pub struct FibreReport {
     pub from: String,
     pub to: String,
     pub border: bool,
+    pub service: Service,
     pub km: Option<f64>,
     pub used: SlotSet,
     pub free: usize,
@@ -52,6 +53,7 @@ impl Domain {
                 from,
                 to,
                 border: link.peer().is_some(),
+                service: link.service(),
                 km: link.fibre.km,
                 used: link.used[way as usize].clone(),
                 free: self.free(id, way, &super::Need::LEAST).len(),
@@ -59,14 +61,18 @@ impl Domain {
         })
     }
 
+    /// How many slots are taken on a link, over both its fibres.
+    pub fn slots_in_use(&self, link: LinkId) -> usize {
+        self.ted.link(link).used.iter().map(SlotSet::len).sum()
+    }
+
     /// Adds these lightpaths up from nothing. No two may share a slot, and together they must account
     /// for every slot that is marked as used.
-    #[cfg(test)]
     pub fn audit<'a>(
         &self,
         lightpaths: impl Iterator<Item = (&'a Segment, Channel, Direction)>,
     ) -> Result<(), String> {
-        let mut used = vec![[SlotSet::EMPTY; 2]; self.ted.links().count()];
+        let mut used = vec![[SlotSet::EMPTY; 2]; self.ted.link_bound()];
         for (segment, channel, direction) in lightpaths {
             for Hop { link, way } in segment.fibres(direction) {
                 let (taken, slots) = (&mut used[link.index()][way as usize], channel.slots());
@@ -80,8 +86,13 @@ impl Domain {
                 *taken |= &slots;
             }
         }
-        match self.ted.links().zip(used).find(|((_, link), used)| link.used != *used) {
-            Some(((_, link), used)) => {
+        match self
+            .ted
+            .links()
+            .map(|(id, link)| (link, &used[id.index()]))
+            .find(|(link, used)| link.used != **used)
+        {
+            Some((link, used)) => {
                 Err(format!("{} has {:?} marked, but {used:?} in use", link.fibre.name, link.used))
             }
             None => Ok(()),

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::ted::Hop;
-use super::{Port, Way};
+use super::{LinkId, Port, Way};
 use crate::spectrum::Direction;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,6 +14,10 @@ pub struct Segment {
 }
 
 impl Segment {
+    pub fn crosses(&self, link: LinkId) -> bool {
+        self.hops().any(|hop| hop.link == link)
+    }
+
     /// Every link in order, with the border links at either end.
     pub(super) fn hops(&self) -> impl Iterator<Item = Hop> + '_ {
         let border = |port, way| match port {

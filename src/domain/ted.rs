@@ -4,7 +4,7 @@ use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Need, Port};
+use super::{Need, Port, Service, Side};
 use crate::spectrum::{Direction, Grid, SlotSet};
 use crate::topology::{DomainId, Fibre, Name, Network, NodeSpec};
 
@@ -37,11 +37,15 @@ pub struct Link {
     pub near: NodeId,
     pub far: FarEnd,
     pub fibre: Fibre,
+    /// By [`Side`].
+    pub service: [Service; 2],
     /// By [`Way`].
     pub used: [SlotSet; 2],
     /// What a new lightpath may take, by [`Way`].
     free: [SlotSet; 2],
-    /// The grid without the barred slots.
+    /// The grid without the barred slots, or `None` once the link is gone from the network.
+    allowed: Option<SlotSet>,
+    /// The same while the link is up, and otherwise nothing.
     open: SlotSet,
 }
 
@@ -64,7 +68,6 @@ impl NodeId {
     }
 }
 
-#[cfg(test)]
 impl LinkId {
     pub(super) fn index(self) -> usize {
         self.0 as usize
@@ -77,7 +80,34 @@ impl Hop {
     }
 }
 
+type Ends = (NodeId, FarEnd);
+
+/// Each link of a network, with its ends if `nodes` has ids for them.
+fn described<'a>(
+    network: &'a Network,
+    nodes: &'a [Option<NodeId>],
+) -> impl Iterator<Item = (Option<Ends>, &'a Fibre)> {
+    let interior = network
+        .links
+        .iter()
+        .map(|link| (nodes[link.ends[0]].zip(nodes[link.ends[1]].map(FarEnd::Node)), &link.fibre));
+    let borders = network
+        .borders
+        .iter()
+        .map(|link| (nodes[link.node].map(|near| (near, FarEnd::Peer(link.peer.clone()))), &link.fibre));
+    interior.chain(borders)
+}
+
 impl Link {
+    pub fn service(&self) -> Service {
+        self.service[0].max(self.service[1])
+    }
+
+    fn reopen(&mut self) {
+        self.open = self.allowed.clone().filter(|_| self.service() == Service::Up).unwrap_or_default();
+        self.free = [0, 1].map(|way| &self.open - &self.used[way]);
+    }
+
     pub fn peer(&self) -> Option<&DomainId> {
         match &self.far {
             FarEnd::Peer(peer) => Some(peer),
@@ -92,38 +122,93 @@ impl Ted {
             grid: network.grid,
             all: network.grid.all(),
             endpoints: Vec::new(),
-            border_nodes: network.borders.iter().map(|border| border.node).collect::<FxHashSet<_>>().len(),
+            border_nodes: 0,
             graph: UnGraph::default(),
             links: Vec::new(),
             node_names: FxHashMap::default(),
             link_names: FxHashMap::default(),
         };
-        let nodes: Vec<NodeId> = network.nodes.iter().map(|node| ted.add_node(node)).collect();
-        for link in &network.links {
-            ted.add_link(nodes[link.ends[0]], FarEnd::Node(nodes[link.ends[1]]), &link.fibre);
-        }
-        for border in &network.borders {
-            ted.add_link(nodes[border.node], FarEnd::Peer(border.peer.clone()), &border.fibre);
-        }
+        ted.apply(network);
         ted
     }
 
-    fn add_node(&mut self, node: &NodeSpec) -> NodeId {
-        let id = NodeId(self.graph.add_node(node.clone()));
-        self.node_names.insert(node.name.clone(), id);
-        self.endpoints.extend(node.endpoint.then_some(id));
+    /// Whether every link in use is still there, between the same ends.
+    pub fn check(&self, network: &Network) -> Result<(), String> {
+        let nodes: Vec<_> = network.nodes.iter().map(|node| self.node_named(&node.name)).collect();
+        let kept: FxHashSet<LinkId> =
+            described(network, &nodes).filter_map(|(ends, fibre)| self.existing(&ends?, fibre)).collect();
+        match self
+            .links()
+            .find(|(id, link)| !kept.contains(id) && link.used.iter().any(|used| !used.is_empty()))
+        {
+            Some((_, link)) => Err(format!(
+                "link {:?} carries a lightpath, so it cannot be removed or moved",
+                link.fibre.name
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// A node or link keeps its id for good. One that is gone stays behind, unnamed and closed.
+    pub fn apply(&mut self, network: &Network) {
+        self.graph.clear_edges();
+        self.graph.node_weights_mut().for_each(|node| node.endpoint = false);
+        let nodes: Vec<_> = network.nodes.iter().map(|node| Some(self.put_node(node))).collect();
+        self.endpoints = nodes.iter().flatten().copied().filter(|node| self.node(*node).endpoint).collect();
+        self.border_nodes = network.borders.iter().map(|border| border.node).collect::<FxHashSet<_>>().len();
+
+        self.links.iter_mut().for_each(|link| link.allowed = None);
+        let names = described(network, &nodes)
+            .filter_map(|(ends, fibre)| Some((fibre.name.clone(), self.put_link(ends?, fibre))));
+        self.link_names = names.collect();
+        self.links.iter_mut().for_each(Link::reopen);
+    }
+
+    fn put_node(&mut self, node: &NodeSpec) -> NodeId {
+        let id = *self
+            .node_names
+            .entry(node.name.clone())
+            .or_insert_with(|| NodeId(self.graph.add_node(node.clone())));
+        self.graph[id.0] = node.clone();
         id
     }
 
-    fn add_link(&mut self, near: NodeId, far: FarEnd, fibre: &Fibre) {
-        let id = LinkId(self.links.len() as u32);
-        if let FarEnd::Node(far) = far {
-            self.graph.add_edge(near.0, far.0, id);
+    fn existing(&self, (near, far): &Ends, fibre: &Fibre) -> Option<LinkId> {
+        self.link_named(&fibre.name).filter(|id| {
+            let link = self.link(*id);
+            (link.near, &link.far) == (*near, far)
+                || (&link.far, far) == (&FarEnd::Node(*near), &FarEnd::Node(link.near))
+        })
+    }
+
+    fn put_link(&mut self, ends: Ends, fibre: &Fibre) -> LinkId {
+        let id = self.existing(&ends, fibre).unwrap_or_else(|| {
+            let (near, far) = ends;
+            let (used, free, service) = Default::default();
+            self.links.push(Link {
+                near,
+                far,
+                fibre: fibre.clone(),
+                service,
+                used,
+                free,
+                open: SlotSet::EMPTY,
+                allowed: None,
+            });
+            LinkId(self.links.len() as u32 - 1)
+        });
+        let link = &mut self.links[id.index()];
+        (link.fibre, link.allowed) = (fibre.clone(), Some(&self.all - &fibre.barred));
+        if let FarEnd::Node(far) = link.far {
+            self.graph.add_edge(link.near.0, far.0, id);
         }
-        self.link_names.insert(fibre.name.clone(), id);
-        let open = &self.all - &fibre.barred;
-        let free = [open.clone(), open.clone()];
-        self.links.push(Link { near, far, fibre: fibre.clone(), used: Default::default(), free, open });
+        id
+    }
+
+    pub fn set_service(&mut self, link: LinkId, side: Side, service: Service) {
+        let link = &mut self.links[link.index()];
+        link.service[side as usize] = service;
+        link.reopen();
     }
 
     pub fn node_count(&self) -> usize {
@@ -155,8 +240,13 @@ impl Ted {
         self.link_names.get(name).copied()
     }
 
+    /// One more than the highest index of a link.
+    pub fn link_bound(&self) -> usize {
+        self.links.len()
+    }
+
     pub fn links(&self) -> impl Iterator<Item = (LinkId, &Link)> {
-        (0..).map(LinkId).zip(&self.links)
+        (0..).map(LinkId).zip(&self.links).filter(|(_, link)| link.allowed.is_some())
     }
 
     /// The interior fibres that leave a node, and where each leads.
@@ -171,6 +261,9 @@ impl Ted {
 
     #[inline]
     pub fn free(&self, hop: Hop, need: &Need) -> SlotSet {
+        if !need.barred.is_empty() && need.barred.binary_search(&hop.link).is_ok() {
+            return SlotSet::EMPTY;
+        }
         let free = &self.link(hop.link).free;
         let slots = match need.direction {
             Direction::OneWay => free[hop.way as usize].clone(),

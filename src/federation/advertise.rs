@@ -45,6 +45,7 @@ pub(super) struct Candidate {
     pub free: usize,
     /// The neighbour could not use it.
     pub loops: bool,
+    pub open: bool,
 }
 
 pub(super) fn candidates(
@@ -58,6 +59,7 @@ pub(super) fn candidates(
         order: peers[route.peer].order,
         free: route.free(domain).len(),
         loops: to.is_some_and(|neighbour| !is_for(route, neighbour)),
+        open: route.is_open(peers),
     };
     routes.iter().map(candidate).collect()
 }
@@ -74,7 +76,11 @@ impl<'a> Draft<'a> {
     fn along(route: &'a Route, neighbour: &Peer, domain: &mut Domain) -> Self {
         let hints =
             neighbour.links().iter().map(|link| (link.name.clone(), hint_along(domain, link.id, route)));
-        Self { tail: &route.chain, prefixes: &route.prefixes, hints: hints.collect() }
+        Self {
+            tail: &route.chain,
+            prefixes: route.accepted.as_ref().unwrap_or(&route.prefixes),
+            hints: hints.collect(),
+        }
     }
 
     fn has_chain_of(&self, told: &AdvertisedRoute) -> bool {
@@ -129,8 +135,10 @@ impl Engine {
                 } else {
                     let candidates =
                         candidates(&known.routes, &self.peers, &self.domain, Some(&neighbour.name));
-                    let chosen =
-                        self.rules.choose_route(&candidates).filter(|chosen| !candidates[*chosen].loops);
+                    let chosen = self
+                        .rules
+                        .choose_route(&candidates)
+                        .filter(|chosen| !candidates[*chosen].loops && neighbour.policy.hears_of_others());
                     chosen.map(|chosen| Draft::along(&known.routes[chosen], neighbour, &mut self.domain))
                 };
                 let route = match (route, told) {
@@ -181,7 +189,11 @@ impl Engine {
         if *destination == self.name {
             return links.map(|link| (link.name.clone(), own_hint(domain, link.id))).collect();
         }
-        let routes = self.routes.to(destination).iter().filter(|route| is_for(route, &neighbour.name));
+        let routes = self
+            .routes
+            .to(destination)
+            .iter()
+            .filter(|route| route.is_open(&self.peers) && is_for(route, &neighbour.name));
         let routes: SmallVec<[&Route; 8]> = routes.collect();
         let shortest = routes.iter().map(|route| route.chain.len()).min();
         let freest = links.filter_map(|link| {

@@ -6,6 +6,7 @@ use super::message::Routes;
 use super::{
     Cause, LightpathId, Message, Path, PathReport, PeerId, Query, RecordKey, Ticket, Violation, WriteMark,
 };
+use crate::domain::Service;
 use crate::topology::{DomainId, Name};
 
 #[derive(Clone, Debug)]
@@ -18,6 +19,7 @@ pub enum Command {
         name: Option<Name>,
     },
     Delete(LightpathId),
+    SetLink(Name, Service),
 }
 
 #[derive(Clone, Debug)]
@@ -27,6 +29,12 @@ pub enum Answer {
     /// `pending` if a domain on the chain has yet to hear of it.
     Deleted {
         pending: bool,
+    },
+    /// The link's service, which the far side may hold down, and what became of the lightpaths on it.
+    LinkSet {
+        service: Service,
+        repaired: usize,
+        broken: usize,
     },
     Failed(Failure),
 }
@@ -43,6 +51,10 @@ pub enum Failure {
     NameTaken(Name),
     #[error("there is no lightpath {0} in this domain")]
     UnknownLightpath(LightpathId),
+    #[error("this domain has no link {0:?}")]
+    UnknownLink(Name),
+    #[error("{0}")]
+    Contradiction(&'static str),
     #[error("the store has not recorded the change yet; it takes effect once the store can be written")]
     NotStored,
 }
@@ -64,6 +76,12 @@ pub enum Event {
     Lit(LightpathId),
     Released(LightpathId),
     Orphaned(LightpathId),
+    /// Moved inside this domain.
+    Repaired(LightpathId),
+    /// These two happen at the source.
+    Down(LightpathId),
+    Restored(LightpathId),
+    Link(Name, Service),
     /// What interior BGP would send to each of the domain's other border nodes.
     InteriorUpdate {
         routes: Routes,

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::history::History;
 use super::{Health, Path, PeerId, StoreId, Ticket, Time};
 
 pub(super) struct Connection {
@@ -27,6 +28,8 @@ pub(super) struct Lit {
     pub downstream: Witness,
     /// What is known of the chain from here to the destination.
     pub health: Health,
+    /// Empty at the source, where the lightpath has it.
+    pub history: History,
 }
 
 /// What a neighbour is known to have on disk about a connection.
@@ -75,7 +78,12 @@ impl Lit {
         self.health.max(if self.downstream.forgot { Health::Orphaned } else { Health::Sound })
     }
 
+    pub fn is_orphaned(&self) -> bool {
+        self.upstream.forgot || self.downstream.forgot || self.health == Health::Orphaned
+    }
+
+    /// With no source to release it, even a broken connection is first of all an orphan.
     pub fn overall_health(&self) -> Health {
-        self.health_downstream().max(if self.upstream.forgot { Health::Orphaned } else { Health::Sound })
+        if self.upstream.forgot { Health::Orphaned } else { self.health_downstream() }
     }
 }

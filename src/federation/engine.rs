@@ -1,7 +1,7 @@
 //! The engine's state, and its inputs and outputs. What each input does is in the module for that
 //! part of the protocol.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use ipnet::IpNet;
@@ -14,6 +14,7 @@ use super::memo::Memos;
 use super::message::Chain;
 use super::peer::Peers;
 use super::request::Request;
+use super::restoration::Restoration;
 use super::routes::RouteTable;
 use super::scheme::{Rules, Spreading};
 use super::search::Waiting;
@@ -38,6 +39,7 @@ pub struct Engine {
     /// What this domain is the source of.
     pub(super) requests: FxHashMap<LightpathId, Box<Request>>,
     pub(super) lightpaths: Lightpaths,
+    pub(super) restoration: Restoration,
 
     /// Searches that wait for a neighbour's reply, by the serial that it will echo.
     pub(super) waiting: FxHashMap<u64, Waiting>,
@@ -48,6 +50,8 @@ pub struct Engine {
     pub(super) holds: FxHashMap<ConnectionId, Hold>,
     pub(super) lit: FxHashMap<ConnectionId, Lit>,
     pub(super) releasing: FxHashMap<ConnectionId, Releasing>,
+    /// The connections that are diverse from another, and perhaps some that have gone.
+    pub(super) diverse: BTreeSet<ConnectionId>,
 
     pub(super) now: Time,
     pub(super) random: Random,
@@ -57,6 +61,8 @@ pub struct Engine {
     stored: WriteMark,
     store_failing: bool,
     after_storing: VecDeque<(WriteMark, Step)>,
+    /// Answers that wait for the store, each with its deadline.
+    promised: FxHashMap<Ticket, (Time, Answer)>,
     outputs: VecDeque<Output>,
 }
 
@@ -64,11 +70,12 @@ pub struct Engine {
 pub(super) enum Step {
     Committed(ConnectionId),
     ReleaseRecorded(ConnectionId),
+    Answer(Ticket),
 }
 
 impl Engine {
     pub fn new(settings: &Settings, store: StoreId, mut random: Random) -> Self {
-        let domain = Domain::new(&settings.network);
+        let domain = Domain::new(&settings.network_on_offer());
         Self {
             name: settings.domain.clone(),
             own_chain: [settings.domain.clone()].into(),
@@ -83,6 +90,9 @@ impl Engine {
             routes: RouteTable::new(&settings.domain),
             requests: FxHashMap::default(),
             lightpaths: Lightpaths::default(),
+            restoration: Restoration::default(),
+            diverse: BTreeSet::new(),
+            promised: FxHashMap::default(),
             waiting: FxHashMap::default(),
             last_serial: 0,
             memos: Memos::default(),
@@ -107,6 +117,7 @@ impl Engine {
             Command::Compute(query) => self.compute(ticket, query),
             Command::Create { query, name } => self.create(ticket, query, name),
             Command::Delete(id) => self.delete(ticket, id),
+            Command::SetLink(name, service) => self.set_link(ticket, &name, service),
         };
         if let Err(failure) = accepted {
             self.answer(ticket, Answer::Failed(failure));
@@ -120,6 +131,7 @@ impl Engine {
         }
         let obeyed = match message {
             Message::Inventory(ids) => self.on_inventory(peer, ids),
+            Message::Links(states) => self.on_link_states(peer, &states),
             Message::Routes(routes) => self.on_routes(peer, routes),
             Message::Search(search) => self.on_search(peer, *search),
             Message::Reply(reply) => self.on_reply(peer, *reply),
@@ -157,6 +169,11 @@ impl Engine {
             match step {
                 Step::Committed(id) => self.on_committed(id),
                 Step::ReleaseRecorded(id) => self.on_release_recorded(id),
+                Step::Answer(ticket) => self
+                    .promised
+                    .remove(&ticket)
+                    .into_iter()
+                    .for_each(|(_, answer)| self.answer(ticket, answer)),
             }
         }
     }
@@ -176,12 +193,14 @@ impl Engine {
         self.now = now;
         self.send_due_routes();
         self.refresh_if_due();
+        self.restore_if_due();
         if now >= self.wake {
             self.wake = Time::NEVER;
             self.expire_requests();
             self.expire_searches();
             self.expire_holds();
             self.repeat_releases();
+            self.expire_promised();
         }
     }
 
@@ -191,10 +210,11 @@ impl Engine {
             && self.waiting.is_empty()
             && self.holds.is_empty()
             && self.releasing.is_empty()
+            && self.promised.is_empty()
         {
             self.wake = Time::NEVER;
         }
-        Some(self.wake.min(self.routes.due())).filter(|time| *time != Time::NEVER)
+        Some(self.wake.min(self.routes.due()).min(self.restoration.due)).filter(|time| *time != Time::NEVER)
     }
 
     pub fn poll_output(&mut self) -> Option<Output> {
@@ -224,6 +244,23 @@ impl Engine {
     /// Follows a call of [`Self::persist`].
     pub(super) fn once_stored(&mut self, step: Step) {
         self.after_storing.push_back((self.written, step));
+    }
+
+    /// Follows a call of [`Self::persist`].
+    pub(super) fn answer_once_stored(&mut self, ticket: Ticket, answer: Answer) {
+        let deadline = self.now + self.tuning.deadline;
+        self.promised.insert(ticket, (deadline, answer));
+        self.once_stored(Step::Answer(ticket));
+        self.wake_by(deadline);
+    }
+
+    fn expire_promised(&mut self) {
+        for ticket in
+            self.due(self.promised.iter().map(|(ticket, (deadline, _))| (*ticket, *deadline)).collect())
+        {
+            self.promised.remove(&ticket);
+            self.answer(ticket, Answer::Failed(Failure::NotStored));
+        }
     }
 
     pub(super) fn wake_by(&mut self, time: Time) {

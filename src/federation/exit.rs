@@ -1,11 +1,15 @@
 //! The ways on from a domain that a search may take.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
+use super::routes::Route;
 use super::search::Visit;
 use super::{Cause, Engine, PeerId};
 use crate::domain::{Port, Way};
 use crate::spectrum::SlotSet;
+use crate::topology::DomainId;
 
 /// Slots at some of the domain's ports.
 pub(super) type PortSlots = SmallVec<[(Port, SlotSet); 1]>;
@@ -13,6 +17,7 @@ pub(super) type PortSlots = SmallVec<[(Port, SlotSet); 1]>;
 /// A neighbour that has a route to the destination.
 pub(super) struct Exit {
     pub peer: PeerId,
+    pub preference: i32,
     pub order: usize,
     pub route_len: usize,
     /// On each border link to it, the slots that the search can still use. No set is empty.
@@ -30,33 +35,67 @@ impl Exit {
 }
 
 impl Engine {
+    /// Whether policy lets a lightpath to this destination leave by this peer.
+    pub(super) fn may_leave_by(&self, peer: PeerId, destination: &DomainId) -> bool {
+        self.peers[peer].policy.accept_prefixes.is_none()
+            || self.routes.to(destination).iter().any(|route| route.peer == peer && route.accepted.is_some())
+    }
+
+    /// The rest of a fixed chain, which need not be one that the neighbour advertises.
+    fn fixed_route(&self, visit: &Visit) -> Option<Route> {
+        let rest = visit.query.via.get(visit.chain.len()..)?;
+        let peer = self.peers.named(rest.first()?)?;
+        Some(Route {
+            peer,
+            chain: rest.into(),
+            prefixes: Arc::default(),
+            accepted: self.may_leave_by(peer, &visit.query.destination.domain).then(Arc::default),
+            hints: self.peers[peer]
+                .links()
+                .iter()
+                .map(|link| (link.id, self.domain.all_slots().clone()))
+                .collect(),
+        })
+    }
+
     /// The exit that the scheme likes best, or why there is none.
     pub(super) fn choose_exit(&mut self, visit: &Visit) -> Result<Exit, Cause> {
         let memo = self.memos.by_id.get(&visit.id);
-        let routes = self.routes.to(&visit.query.destination.domain).iter().filter(|route| {
-            route.chain.len() <= usize::from(visit.hops_left)
-                && !visit.chain.contains(&self.peers[route.peer].name)
-        });
-        let routes: SmallVec<[_; 8]> = routes.collect();
+        let query = &*visit.query;
+        let fixed = self.fixed_route(visit);
+        let known =
+            if query.via.is_empty() { self.routes.to(&query.destination.domain) } else { fixed.as_slice() };
+        let (mut routes, mut barred) = (SmallVec::<[&Route; 8]>::new(), false);
+        for route in known {
+            let peer = &self.peers[route.peer];
+            if peer.open
+                && route.chain.len() <= usize::from(visit.hops_left)
+                && !visit.chain.contains(&peer.name)
+            {
+                let allowed = route.accepted.is_some() && !query.avoid.contains(&peer.name);
+                barred |= route.accepted.is_none();
+                routes.extend(allowed.then_some(route));
+            }
+        }
 
         let mut slots = SmallVec::<[(Port, SlotSet); 8]>::new();
         let mut entering = SlotSet::EMPTY;
         visit.entries.iter().for_each(|(_, slots)| entering |= slots);
+        let offered = |link| memo.and_then(|memo| memo.offered(link));
         for (link, _) in routes.iter().flat_map(|route| &route.hints) {
             let mut free = &self.domain.free(*link, Way::Out, &visit.need) & &entering;
-            if let Some(offered) = memo.and_then(|memo| memo.offered(*link)) {
-                free -= offered;
-            }
+            offered(*link).into_iter().for_each(|offered| free -= offered);
             slots.push((Port::Border(*link), free));
         }
         self.domain.reach(&visit.need, &visit.entries, &mut slots);
 
         let mut slots = slots.into_iter();
         let mut exits = SmallVec::<[Exit; 4]>::new();
-        for route in routes {
+        for route in &routes {
             let (order, route_len) = (self.peers[route.peer].order, route.chain.len());
             let mut exit = Exit {
                 peer: route.peer,
+                preference: self.peers[route.peer].policy.preference,
                 order,
                 route_len,
                 usable: PortSlots::new(),
@@ -71,10 +110,12 @@ impl Engine {
             }
             exits.push(exit);
         }
+        let untried = |route: &&Route| route.hints.iter().all(|(link, _)| offered(*link).is_none());
         match self.rules.choose_exit(&exits) {
             Some(best) => Ok(exits.swap_remove(best)),
-            None if exits.is_empty() => Err(Cause::NoRoute),
-            None => Err(Cause::NoWavelength),
+            // An exit that has been tried has given its own cause.
+            None if routes.iter().any(untried) => Err(Cause::NoWavelength),
+            None => Err(if barred { Cause::Policy } else { Cause::NoRoute }),
         }
     }
 }

@@ -5,16 +5,23 @@ use std::sync::Arc;
 
 use rand::RngExt;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::connection::Waiter;
+use super::history::{Change, History};
 use super::request::Purpose;
 use super::*;
 use crate::topology::Name;
 
-pub(super) struct Lightpath {
-    pub name: Option<Name>,
-    pub query: Arc<Query>,
-    pub connection: ConnectionId,
+/// This is a stored format.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Lightpath {
+    pub(super) id: LightpathId,
+    pub(super) name: Option<Name>,
+    pub(super) query: Arc<Query>,
+    /// `None` while it is down.
+    pub(super) connection: Option<ConnectionId>,
+    pub(super) history: History,
 }
 
 #[derive(Default)]
@@ -31,12 +38,12 @@ impl Engine {
         query: Arc<Query>,
         name: Option<Name>,
     ) -> Result<(), Failure> {
-        self.check_query(&query)?;
         if let Some(name) = &name
             && let Some(&id) = self.lightpaths.by_name.get(name)
         {
             return self.create_again(ticket, id, &query).ok_or_else(|| Failure::NameTaken(name.clone()));
         }
+        self.check_query(&query)?;
         let id = LightpathId(self.random.random());
         self.lightpaths.by_name.extend(name.clone().map(|name| (name, id)));
         self.open_request(id, Purpose::Create { name }, query, Some(ticket));
@@ -45,11 +52,10 @@ impl Engine {
 
     /// `None` if the lightpath is not what the query asks for.
     fn create_again(&mut self, ticket: Ticket, id: LightpathId, query: &Query) -> Option<()> {
-        if let Some(request) = self.requests.get_mut(&id) {
+        if let Some(request) = self.requests.get_mut(&id).filter(|request| request.is_create()) {
             return (*request.query == *query).then(|| request.tickets.push(ticket));
         }
-        let lightpath = self.lightpaths.by_id.get(&id).filter(|lightpath| *lightpath.query == *query)?;
-        let report = self.lit_report(lightpath.connection)?;
+        let report = self.own_report(id).filter(|report| *report.query == *query)?;
         self.answer(ticket, Answer::Created(report));
         Some(())
     }
@@ -57,50 +63,81 @@ impl Engine {
     /// Makes a connection that has just been committed here the carrier of its lightpath.
     pub(super) fn adopt(&mut self, connection: ConnectionId) {
         let id = connection.lightpath;
-        let Some(request) = self.requests.get(&id) else { return };
-        if let Purpose::Create { name } = &request.purpose {
-            self.lightpaths
-                .by_id
-                .insert(id, Lightpath { name: name.clone(), query: request.query.clone(), connection });
-            self.persist(RecordKey::Lightpath(id));
+        let (Some(request), Some(lit)) = (self.requests.get(&id), self.lit.get(&connection)) else { return };
+        let (chain, slot) = (lit.connection.path.chain.clone(), lit.connection.path.channel.first);
+        let change = match &request.purpose {
+            Purpose::Create { name } => {
+                let (name, query) = (name.clone(), request.query.clone());
+                self.lightpaths
+                    .by_id
+                    .insert(id, Lightpath { id, name, query, connection: None, history: History::default() });
+                Change::Created { chain, slot }
+            }
+            _ => Change::Restored { chain, slot },
+        };
+        self.lightpaths.by_id.entry(id).and_modify(|lightpath| lightpath.connection = Some(connection));
+        self.note(connection, change);
+    }
+
+    /// Undoes [`Self::adopt`], if it came to that, for a connection that fails before it is durable.
+    pub(super) fn disown(&mut self, connection: ConnectionId) {
+        let id = connection.lightpath;
+        let Some(lightpath) =
+            self.lightpaths.by_id.get_mut(&id).filter(|lightpath| lightpath.connection == Some(connection))
+        else {
+            return;
+        };
+        if self.restoration.down.contains(&id) {
+            lightpath.connection = None;
+            lightpath.history.undo();
+        } else {
+            self.lightpaths.by_id.remove(&id);
         }
+        self.persist(RecordKey::Lightpath(id));
     }
 
     /// The connection is durable in every domain.
     pub(super) fn on_established(&mut self, connection: ConnectionId) {
-        if let Some(report) = self.lit_report(connection) {
-            self.finish(connection.lightpath, Answer::Created(report));
+        let id = connection.lightpath;
+        if self.lit.get(&connection).is_some_and(|lit| lit.health == Health::Broken) {
+            self.disown(connection);
+            self.tear_down(connection, None);
+            return self.on_reservation_failed(connection, Cause::Contention);
         }
-    }
-
-    pub(super) fn abandon_lightpath(&mut self, id: LightpathId, name: Option<&Name>) {
-        if let Some(name) = name {
-            self.lightpaths.by_name.remove(name);
+        if self.restoration.down.remove(&id) {
+            self.emit(Event::Restored(id));
         }
-        if self.lightpaths.by_id.remove(&id).is_some() {
-            self.persist(RecordKey::Lightpath(id));
+        if let Some(report) = self.own_report(id) {
+            self.finish(id, Answer::Created(report));
         }
     }
 
     pub(super) fn delete(&mut self, ticket: Ticket, id: LightpathId) -> Result<(), Failure> {
         let waiter = Waiter::Operator { ticket, deadline: self.now + self.tuning.deadline };
-        let Some(lightpath) = self.lightpaths.by_id.get(&id).filter(|_| !self.requests.contains_key(&id))
-        else {
+        let unacknowledged = self.requests.get(&id).is_some_and(|request| request.is_create());
+        let Some(lightpath) = (!unacknowledged).then(|| self.lightpaths.by_id.remove(&id)).flatten() else {
             return self.delete_passing(id, waiter);
         };
-        let (name, connection) = (lightpath.name.clone(), lightpath.connection);
-        self.abandon_lightpath(id, name.as_ref());
-        self.tear_down(connection, Some(waiter));
+        lightpath.name.iter().for_each(|name| _ = self.lightpaths.by_name.remove(name));
+        self.persist(RecordKey::Lightpath(id));
+        self.restoration.down.remove(&id);
+        let restoring = self.requests.remove(&id).and_then(|request| request.reserving());
+        if !lightpath
+            .connection
+            .or(restoring)
+            .is_some_and(|connection| self.tear_down(connection, Some(waiter)))
+        {
+            let pending = self.releasing.keys().any(|connection| connection.lightpath == id);
+            self.answer_once_stored(ticket, Answer::Deleted { pending });
+        }
         Ok(())
     }
 
     /// Away from its source, an operator may delete a lightpath only when it is orphaned.
     fn delete_passing(&mut self, id: LightpathId, waiter: Waiter) -> Result<(), Failure> {
         let lit = self.lit.iter().filter(|(connection, lit)| connection.lightpath == id && lit.durable);
-        let worst =
-            lit.max_by_key(|(connection, lit)| (lit.overall_health() == Health::Orphaned, **connection));
-        let connection = match worst {
-            Some((_, lit)) if lit.overall_health() != Health::Orphaned => {
+        let connection = match lit.max_by_key(|(connection, lit)| (lit.is_orphaned(), **connection)) {
+            Some((_, lit)) if !lit.is_orphaned() => {
                 let there = lit.connection.path.query.source.domain.clone();
                 return Err(Failure::NotTheSource { here: self.name.clone(), there });
             }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{Cause, ConnectionId, LightpathId, PathKey, StoreId, Violation};
+use crate::domain::Service;
 use crate::spectrum::{Direction, Grid, Slot, SlotSet};
 use crate::topology::{DomainId, Endpoint, Name};
 
@@ -37,6 +38,8 @@ pub struct Hello {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Message {
     Inventory(Vec<ConnectionId>),
+    /// The sender's border links to the receiver that are not up.
+    Links(Vec<(Name, Service)>),
     Routes(Routes),
     Search(Box<Search>),
     Reply(Box<Reply>),
@@ -44,7 +47,10 @@ pub enum Message {
     Commit(ConnectionId),
     Refuse(ConnectionId, Cause),
     Release(ConnectionId),
-    Released { id: ConnectionId, pending: bool },
+    Released {
+        id: ConnectionId,
+        pending: bool,
+    },
     Fault(ConnectionId, Health),
     Rejected(Violation),
 }
@@ -77,6 +83,22 @@ pub struct Query {
     pub destination: Endpoint,
     pub direction: Direction,
     pub width: u16,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub diverse_from: Option<Diversity>,
+    /// Domains to keep out of.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub avoid: Vec<DomainId>,
+    /// The whole chain, if it is fixed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub via: Vec<DomainId>,
+}
+
+/// No link or risk group in common with another lightpath from the same domain.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Diversity {
+    pub lightpath: LightpathId,
+    /// No transit node either.
+    pub nodes: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -139,7 +161,21 @@ pub enum Health {
 impl Query {
     /// A lightpath of one slot in both directions.
     pub fn new(source: Endpoint, destination: Endpoint) -> Self {
-        Self { source, destination, direction: Direction::Both, width: 1 }
+        Self {
+            source,
+            destination,
+            direction: Direction::Both,
+            width: 1,
+            diverse_from: None,
+            avoid: Vec::new(),
+            via: Vec::new(),
+        }
+    }
+
+    /// Whether a chain that starts like this is allowed.
+    pub(super) fn allows(&self, chain: &[DomainId]) -> bool {
+        (self.via.is_empty() || self.via.starts_with(chain))
+            && !self.avoid.iter().any(|domain| chain.contains(domain))
     }
 }
 
@@ -147,6 +183,7 @@ impl Message {
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Inventory(_) => "inventory",
+            Self::Links(_) => "links",
             Self::Routes(_) => "routes",
             Self::Search(_) => "search",
             Self::Reply(reply) if reply.outcome.is_err() => "backtrack",
@@ -171,7 +208,7 @@ impl Message {
             | Self::Release(id)
             | Self::Released { id, .. }
             | Self::Fault(id, _) => Some(id.lightpath),
-            Self::Inventory(_) | Self::Routes(_) | Self::Rejected(_) => None,
+            Self::Inventory(_) | Self::Links(_) | Self::Routes(_) | Self::Rejected(_) => None,
         }
     }
 }

@@ -2,15 +2,19 @@
 //! then drains its [`Output`]s. The daemon and the simulator drive this same code.
 //!
 //! A lightpath passes through the modules in this order: `request` at the source, `search` forward,
-//! `brpc` back, `reserve` forward and back, and in the end `release`.
+//! `brpc` back, `reserve` forward and back, and in the end `release`. `cuts`, `reconcile` and
+//! `restoration` look after it in between.
 
 mod advertise;
 mod brpc;
 mod cause;
 mod command;
 mod connection;
+mod cuts;
+mod diversity;
 mod engine;
 mod exit;
+mod history;
 mod ids;
 mod lightpath;
 mod memo;
@@ -18,11 +22,13 @@ pub mod message;
 mod peer;
 mod policy;
 mod reconcile;
+mod reconfigure;
 mod record;
 mod refresh;
 mod release;
 mod request;
 mod reserve;
+mod restoration;
 mod routes;
 mod scheme;
 mod search;
@@ -34,14 +40,14 @@ pub mod wire;
 pub use cause::{Cause, Violation};
 pub use command::{Answer, Command, Event, Failure, Output};
 pub use engine::Engine;
+pub use history::Change;
 pub use ids::{ConnectionId, LightpathId, PathKey, PeerId, StoreId, Ticket, Time, WriteMark};
-pub use message::{Health, Hello, MAX_BACKTRACKS, Message, Query};
+pub use message::{Diversity, Health, Hello, MAX_BACKTRACKS, Message, Query};
 pub use policy::Policy;
 pub use record::{Record, RecordKey};
 pub use scheme::Scheme;
 pub use settings::{Settings, Tuning, Wishes};
 pub use view::{Path, PathReport};
-#[cfg(test)]
 pub use view::{Stage, State};
 
 /// The engine's only source of chance. Path keys come from it, so it is a cryptographic generator.

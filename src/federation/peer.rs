@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
+use super::policy::Allowance;
 use super::{PeerId, Policy, StoreId, Violation};
-use crate::domain::{Domain, LinkId};
+use crate::domain::{Domain, LinkId, Service};
 use crate::topology::{DomainId, Name};
 
 pub(super) struct Peer {
@@ -15,6 +16,13 @@ pub(super) struct Peer {
     /// The border links to it in this domain's network file.
     pub configured: Vec<Border>,
     pub session: Option<Session>,
+    /// Whether a link to it can take new lightpaths.
+    pub open: bool,
+    /// It is no longer in the configuration.
+    pub retired: bool,
+    pub searches: Allowance,
+    /// Held or lit connections that enter from it.
+    pub channels: usize,
     /// Its searches that wait for a reply, and the channels held for it.
     pub open_requests: usize,
     pub open_holds: usize,
@@ -43,6 +51,24 @@ pub(super) struct Session {
 }
 
 impl Peer {
+    fn new(name: DomainId) -> Self {
+        Self {
+            name,
+            order: 0,
+            policy: Policy::default(),
+            configured: Vec::new(),
+            session: None,
+            open: false,
+            retired: false,
+            searches: Allowance::default(),
+            channels: 0,
+            open_requests: 0,
+            open_holds: 0,
+            violations: BTreeMap::new(),
+            rejections: 0,
+        }
+    }
+
     /// None while the session is down.
     pub fn links(&self) -> &[Border] {
         self.session.as_ref().map_or(&[], |session| &session.links)
@@ -61,21 +87,38 @@ pub(super) struct Peers(Vec<Peer>);
 
 impl Peers {
     pub fn new(settings: &[(DomainId, Policy)], domain: &Domain) -> Self {
-        let peers = settings.iter().map(|(name, policy)| Peer {
-            name: name.clone(),
-            order: settings.iter().filter(|(other, _)| other < name).count(),
-            policy: policy.clone(),
-            configured: domain
-                .borders_with(name)
-                .map(|(id, name)| Border { id, name: name.clone() })
-                .collect(),
-            session: None,
-            open_requests: 0,
-            open_holds: 0,
-            violations: BTreeMap::new(),
-            rejections: 0,
-        });
-        Self(peers.collect())
+        let mut peers = Self(Vec::new());
+        peers.configure(settings, domain);
+        peers
+    }
+
+    /// A peer keeps its id for good. Returns those that were removed, or whose border links changed.
+    pub fn configure(&mut self, settings: &[(DomainId, Policy)], domain: &Domain) -> Vec<PeerId> {
+        let new = settings.iter().filter(|(name, _)| self.0.iter().all(|peer| peer.name != *name));
+        self.0.extend(new.map(|(name, _)| Peer::new(name.clone())).collect::<Vec<_>>());
+        let mut changed = Vec::new();
+        for (id, peer) in (0..).map(PeerId).zip(&mut self.0) {
+            let policy =
+                settings.iter().find(|(name, _)| *name == peer.name).map(|(_, policy)| policy.clone());
+            let mut links: Vec<_> =
+                domain.borders_with(&peer.name).map(|(id, name)| Border { id, name: name.clone() }).collect();
+            links.sort_by_key(|link| link.id);
+            changed.extend((links != peer.configured || policy.is_none()).then_some(id));
+            peer.order = settings.iter().filter(|(other, _)| *other < peer.name).count();
+            (peer.retired, peer.policy, peer.configured) =
+                (policy.is_none(), policy.unwrap_or_default(), links);
+        }
+        changed
+    }
+
+    /// Brings each peer's `open` up to date, and says whether any changed.
+    pub fn note_open_links(&mut self, domain: &Domain) -> bool {
+        let mut changed = false;
+        for peer in &mut self.0 {
+            let open = peer.links().iter().any(|link| domain.service(link.id) == Service::Up);
+            changed |= std::mem::replace(&mut peer.open, open) != open;
+        }
+        changed
     }
 
     pub fn named(&self, name: &DomainId) -> Option<PeerId> {
@@ -87,7 +130,7 @@ impl Peers {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (PeerId, &Peer)> {
-        (0..).map(PeerId).zip(&self.0)
+        (0..).map(PeerId).zip(&self.0).filter(|(_, peer)| !peer.retired)
     }
 
     pub fn up(&self) -> impl Iterator<Item = PeerId> + '_ {

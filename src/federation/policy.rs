@@ -1,8 +1,30 @@
-//! What a PCE lets each neighbour do.
+//! What a PCE lets each neighbour do. Policy is checked on every search and every reservation, so a
+//! peer gains nothing by ignoring what was advertised to it.
+
+use std::sync::Arc;
+
+use ipnet::IpNet;
+
+use super::peer::Peer;
+use super::{Query, Time};
+use crate::spectrum::SlotSet;
+use crate::topology::{DomainId, limits};
 
 /// The defaults allow everything, within limits that keep every table finite.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Policy {
+    /// The source domains whose lightpaths may enter from this peer and go on to another. `None` is all.
+    pub transit: Option<Vec<DomainId>>,
+    /// Among the exits that a search may take, the highest goes first.
+    pub preference: i32,
+    /// Channels that may enter from this peer at once.
+    pub quota: Option<usize>,
+    /// The slots that new lightpaths may take on the links to this peer.
+    pub slots: Option<SlotSet>,
+    /// A route from this peer is used only if it has a prefix within one of these.
+    pub accept_prefixes: Option<Vec<IpNet>>,
+    /// Searches from this peer in a second. A second's worth may come at once.
+    pub max_rate: u32,
     /// Searches from this peer that may be open at once.
     pub max_requests: usize,
     /// Channels that may be held for this peer, and not yet committed.
@@ -13,6 +35,60 @@ pub struct Policy {
 
 impl Default for Policy {
     fn default() -> Self {
-        Self { max_requests: 1024, max_holds: 1024, max_routes: crate::topology::limits::DOMAINS }
+        Self {
+            transit: None,
+            preference: 0,
+            quota: None,
+            slots: None,
+            accept_prefixes: None,
+            max_rate: 10_000,
+            max_requests: 1024,
+            max_holds: 1024,
+            max_routes: limits::DOMAINS,
+        }
+    }
+}
+
+impl Policy {
+    /// A peer that may send nothing through is told of no other domain.
+    pub(super) fn hears_of_others(&self) -> bool {
+        self.transit.as_ref().is_none_or(|sources| !sources.is_empty())
+    }
+
+    /// Those of a route's prefixes that are accepted. `None` refuses the route.
+    pub(super) fn accept(&self, prefixes: &Arc<[IpNet]>) -> Option<Arc<[IpNet]>> {
+        let Some(accepted) = &self.accept_prefixes else { return Some(prefixes.clone()) };
+        let within = prefixes.iter().filter(|prefix| accepted.iter().any(|range| range.contains(*prefix)));
+        Some(within.copied().collect::<Arc<[_]>>()).filter(|kept| !kept.is_empty())
+    }
+}
+
+impl Peer {
+    /// Whether this lightpath may enter the domain `here` from this peer.
+    pub(super) fn admits(&self, here: &DomainId, query: &Query) -> bool {
+        let may_cross =
+            self.policy.transit.as_ref().is_none_or(|sources| sources.contains(&query.source.domain));
+        (may_cross || query.destination.domain == *here)
+            && self.policy.quota.is_none_or(|quota| self.channels < quota)
+    }
+}
+
+/// A token bucket, kept as the time at which it will be full again.
+#[derive(Default)]
+pub struct Allowance {
+    full_at_nanos: u128,
+}
+
+impl Allowance {
+    /// False if the rate is used up for now.
+    pub fn take(&mut self, now: Time, per_second: u32) -> bool {
+        const SECOND: u32 = 1_000_000_000;
+        let now = u128::from(now.0) * 1000;
+        let full_at = self.full_at_nanos.max(now) + u128::from(SECOND / per_second.max(1));
+        let allowed = full_at <= now + u128::from(SECOND);
+        if allowed {
+            self.full_at_nanos = full_at;
+        }
+        allowed
     }
 }

@@ -82,8 +82,10 @@ impl Engine {
     /// A connection that is not durable yet reports once it is, after its commit.
     pub(super) fn report_health(&mut self, id: ConnectionId) {
         let Some(lit) = self.lit.get(&id).filter(|lit| lit.durable) else { return };
-        if let Some(peer) = lit.connection.upstream {
-            self.send(peer, Message::Fault(id, lit.health_downstream()));
+        match lit.connection.upstream {
+            Some(peer) => self.send(peer, Message::Fault(id, lit.health_downstream())),
+            None if lit.health == Health::Broken => self.restore(id),
+            None => {}
         }
     }
 }

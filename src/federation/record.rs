@@ -7,9 +7,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::connection::{Connection, Lit, Witness};
+use super::engine::keys_where;
+use super::history::History;
 use super::lightpath::Lightpath;
 use super::*;
-use crate::domain::SegmentRecord;
+use crate::domain::{SegmentRecord, Service, Side};
 use crate::spectrum::Channel;
 use crate::topology::{DomainId, Name};
 
@@ -17,6 +19,7 @@ use crate::topology::{DomainId, Name};
 pub enum RecordKey {
     Connection(ConnectionId),
     Lightpath(LightpathId),
+    Links,
 }
 
 /// This is a stored format: a new field needs a default, and any other change a migration.
@@ -24,7 +27,9 @@ pub enum RecordKey {
 #[serde(rename_all = "kebab-case")]
 pub enum Record {
     Connection(Box<ConnectionRecord>),
-    Lightpath(LightpathRecord),
+    Lightpath(Lightpath),
+    /// The links that are out of service.
+    Links(Vec<(Name, Service)>),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,16 +49,28 @@ pub struct ConnectionRecord {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum ConnectionState {
-    Lit { upstream: Witness, downstream: Witness, health: Health },
+    Lit { upstream: Witness, downstream: Witness, health: Health, history: History },
     Releasing,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct LightpathRecord {
-    id: LightpathId,
-    name: Option<Name>,
-    query: Arc<Query>,
-    connection: ConnectionId,
+impl Record {
+    pub fn key(&self) -> RecordKey {
+        match self {
+            Self::Connection(record) => RecordKey::Connection(record.id),
+            Self::Lightpath(lightpath) => RecordKey::Lightpath(lightpath.id),
+            Self::Links(_) => RecordKey::Links,
+        }
+    }
+
+    /// A lightpath in a backup may have been deleted since. If downstream does not have it, it is left to
+    /// the operator as an orphan, and not set up again as a broken one would be.
+    pub fn distrust(&mut self) {
+        if let Self::Connection(record) = self
+            && let ConnectionState::Lit { downstream, .. } = &mut record.state
+        {
+            downstream.store = None;
+        }
+    }
 }
 
 impl fmt::Display for RecordKey {
@@ -61,6 +78,7 @@ impl fmt::Display for RecordKey {
         match self {
             Self::Connection(id) => write!(f, "connection/{}/{:08x}", id.lightpath, id.instance),
             Self::Lightpath(id) => write!(f, "lightpath/{id}"),
+            Self::Links => f.write_str("links"),
         }
     }
 }
@@ -70,19 +88,28 @@ impl Engine {
     pub fn record(&self, key: RecordKey) -> Option<Record> {
         match key {
             RecordKey::Connection(id) => self.connection_record(id).map(Record::Connection),
-            RecordKey::Lightpath(id) => {
-                let Lightpath { name, query, connection } = self.lightpaths.by_id.get(&id)?;
-                let (name, query, connection) = (name.clone(), query.clone(), *connection);
-                Some(Record::Lightpath(LightpathRecord { id, name, query, connection }))
+            RecordKey::Lightpath(id) => self.lightpaths.by_id.get(&id).cloned().map(Record::Lightpath),
+            RecordKey::Links => {
+                Some(self.domain.out_of_service()).filter(|links| !links.is_empty()).map(Record::Links)
             }
         }
     }
 
+    /// Everything that the store should have now.
+    pub fn records(&self) -> Vec<Record> {
+        let connections = self.lit.keys().chain(self.releasing.keys()).copied().map(RecordKey::Connection);
+        let lightpaths = self.lightpaths.by_id.keys().copied().map(RecordKey::Lightpath);
+        let mut keys: Vec<RecordKey> = connections.chain(lightpaths).chain([RecordKey::Links]).collect();
+        keys.sort_unstable();
+        keys.into_iter().filter_map(|key| self.record(key)).collect()
+    }
+
     fn connection_record(&self, id: ConnectionId) -> Option<Box<ConnectionRecord>> {
         let (path, state) = match self.lit.get(&id) {
-            Some(&Lit { ref connection, upstream, downstream, health, .. }) => {
-                (&connection.path, ConnectionState::Lit { upstream, downstream, health })
-            }
+            Some(&Lit { ref connection, upstream, downstream, health, ref history, .. }) => (
+                &connection.path,
+                ConnectionState::Lit { upstream, downstream, health, history: history.clone() },
+            ),
             None => (&self.releasing.get(&id)?.connection.path, ConnectionState::Releasing),
         };
         Some(Box::new(ConnectionRecord {
@@ -108,12 +135,26 @@ impl Engine {
                     let id = record.id.lightpath;
                     self.load_connection(*record).map_err(|reason| format!("lightpath {id} {reason}"))?;
                 }
-                Record::Lightpath(LightpathRecord { id, name, query, connection }) => {
-                    self.lightpaths.by_name.extend(name.clone().map(|name| (name, id)));
-                    self.lightpaths.by_id.insert(id, Lightpath { name, query, connection });
+                Record::Lightpath(lightpath) => {
+                    self.lightpaths.by_name.extend(lightpath.name.clone().map(|name| (name, lightpath.id)));
+                    self.restoration.down.extend(lightpath.connection.is_none().then_some(lightpath.id));
+                    self.lightpaths.by_id.insert(lightpath.id, lightpath);
+                }
+                Record::Links(links) => {
+                    let known: Vec<_> = links
+                        .iter()
+                        .filter_map(|(name, service)| Some((self.domain.link_named(name)?, *service)))
+                        .collect();
+                    known
+                        .into_iter()
+                        .for_each(|(link, service)| self.domain.set_service(link, Side::Own, service));
                 }
             }
         }
+        keys_where(&self.lit, |lit| lit.health == Health::Broken)
+            .into_iter()
+            .for_each(|id| self.report_health(id));
+        self.restore_soon();
         Ok(())
     }
 
@@ -135,7 +176,7 @@ impl Engine {
             backtracks,
             segment,
         };
-        let ConnectionState::Lit { upstream: before, downstream: after, health } = state else {
+        let ConnectionState::Lit { upstream: before, downstream: after, health, history } = state else {
             // A release that cannot be placed any more is left to the next comparison of inventories.
             match (self.domain.resolve(&segment), downstream) {
                 (Ok(segment), Ok(downstream @ Some(_))) => {
@@ -153,7 +194,11 @@ impl Engine {
         let (upstream, downstream) = (upstream?, downstream?);
         let path = path(self.domain.relight(&segment, channel, query.direction)?);
         let connection = Box::new(Connection { path, upstream, downstream });
-        self.lit.insert(id, Lit { connection, durable: true, upstream: before, downstream: after, health });
+        self.count_in(id, &connection);
+        self.lit.insert(
+            id,
+            Lit { connection, durable: true, upstream: before, downstream: after, health, history },
+        );
         Ok(())
     }
 }

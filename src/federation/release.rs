@@ -27,7 +27,8 @@ impl Engine {
     pub(super) fn tear_down(&mut self, id: ConnectionId, waiter: Option<Waiter>) -> bool {
         if let Some(lit) = self.lit.remove(&id) {
             let connection = lit.connection;
-            self.vacate(&connection.path);
+            self.vacate(&connection);
+            self.restore_after_release();
             self.emit(Event::Released(id.lightpath));
             // An operator's delete must be on disk before anyone acts on it, or a crash here would bring
             // back a lightpath that is gone downstream. In every other case it is dead already.
@@ -167,6 +168,11 @@ impl Engine {
     /// Nobody waits for a peer that is away.
     pub(super) fn suspend_releases(&mut self, peer: PeerId) {
         self.releases_toward(peer).into_iter().for_each(|id| self.settle(id));
+    }
+
+    /// A peer that has left the configuration will never acknowledge.
+    pub(super) fn drop_releases(&mut self, peer: PeerId) {
+        self.releases_toward(peer).into_iter().for_each(|id| _ = self.on_released(peer, id, true));
     }
 
     fn releases_toward(&self, peer: PeerId) -> Vec<ConnectionId> {

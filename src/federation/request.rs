@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::brpc::Choice;
 use super::connection::Connection;
 use super::message::MAX_CHAIN;
+use super::routes::has_loop;
 use super::search::Visit;
 use super::{Answer, Cause, ConnectionId, Engine, Failure, LightpathId, Path, Query, Ticket, Time};
 use crate::topology::Name;
@@ -32,6 +33,7 @@ pub(super) struct Request {
 pub(super) enum Purpose {
     Compute,
     Create { name: Option<Name> },
+    Restore,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +41,16 @@ enum Stage {
     Pausing { until: Time },
     Searching(ConnectionId),
     Reserving(ConnectionId),
+}
+
+impl Request {
+    pub fn is_create(&self) -> bool {
+        matches!(self.purpose, Purpose::Create { .. })
+    }
+
+    pub fn reserving(&self) -> Option<ConnectionId> {
+        if let Stage::Reserving(connection) = self.stage { Some(connection) } else { None }
+    }
 }
 
 impl Engine {
@@ -54,10 +66,31 @@ impl Engine {
             Err(Failure::NotTheSource { here: self.name.clone(), there: query.source.domain.clone() })
         } else if query.source == query.destination {
             Err(Failure::SameEndpoint)
+        } else if let Some(contradiction) = self.contradiction(query) {
+            Err(Failure::Contradiction(contradiction))
         } else if self.requests.len() >= MAX_OPEN {
             Err(Failure::Blocked { cause: Cause::Busy, backtracks: 0 })
         } else {
             Ok(())
+        }
+    }
+
+    fn contradiction(&self, query: &Query) -> Option<&'static str> {
+        let Query { source, destination, avoid, via, .. } = query;
+        let ends = [&source.domain, &destination.domain];
+        if query
+            .diverse_from
+            .is_some_and(|diversity| !self.lightpaths.by_id.contains_key(&diversity.lightpath))
+        {
+            Some("a lightpath can be diverse only from one that starts in the same domain")
+        } else if via.len().max(avoid.len()) > MAX_CHAIN {
+            Some("a list of domains is longer than the limit of 255")
+        } else if !via.is_empty() && (has_loop(via) || [via.first(), via.last()] != ends.map(Some)) {
+            Some("a fixed chain must lead from the source to the destination, with no domain twice")
+        } else if via.iter().chain(ends).any(|domain| avoid.contains(domain)) {
+            Some("a lightpath cannot avoid a domain that it starts in, ends in or must cross")
+        } else {
+            None
         }
     }
 
@@ -90,25 +123,32 @@ impl Engine {
             return self.fail(id.lightpath, Cause::UnknownEndpoint);
         };
         let inside = query.destination.domain == self.name;
-        let shortest = self.routes.to(&query.destination.domain).iter().map(|route| route.chain.len()).min();
+        let routes =
+            self.routes.to(&query.destination.domain).iter().filter(|route| self.peers[route.peer].open);
+        let shortest = routes
+            .min_by_key(|route| (route.accepted.is_none(), route.chain.len()))
+            .map(|route| route.chain.len());
+        let (deadline, backtracks) = (request.deadline, request.backtracks);
         let hops = match (shortest, self.tuning.detours.get(usize::from(round))) {
             _ if inside && round == 0 => 0,
-            (Some(shortest), Some(detour)) => (shortest + usize::from(*detour)).min(MAX_CHAIN - 1),
-            _ if cause == Cause::Contention => return self.retry(id.lightpath),
+            _ if !query.via.is_empty() && round == 0 => query.via.len() - 1,
+            (Some(shortest), Some(detour)) if query.via.is_empty() => {
+                (shortest + usize::from(*detour)).min(MAX_CHAIN - 1)
+            }
             _ => return self.fail(id.lightpath, cause),
         };
         let visit = Box::new(Visit {
             id,
             asker: None,
             round,
-            need: query.need(),
+            need: self.need(id.lightpath, &query),
             query,
             chain: self.own_chain.clone(),
             entries: [(port, self.domain.all_slots().clone())].into(),
             hops_left: hops as u8,
-            backtracks_left: self.tuning.backtracks.saturating_sub(request.backtracks),
+            backtracks_left: self.tuning.backtracks.saturating_sub(backtracks),
             backtracks_spent: 0,
-            deadline: request.deadline,
+            deadline,
             cause,
         });
         if inside {
@@ -183,11 +223,14 @@ impl Engine {
     /// Ends a request, and lets go of whatever it has reserved.
     pub(super) fn fail(&mut self, id: LightpathId, cause: Cause) {
         let Some(request) = self.requests.remove(&id) else { return };
-        if let Purpose::Create { name } = &request.purpose {
-            self.abandon_lightpath(id, name.as_ref());
-        }
-        if let Stage::Reserving(connection) = request.stage {
+        if let Some(connection) = request.reserving() {
+            self.disown(connection);
             self.tear_down(connection, None);
+        }
+        match &request.purpose {
+            Purpose::Create { name: Some(name) } => _ = self.lightpaths.by_name.remove(name),
+            Purpose::Restore => self.on_restoration_failed(id, cause),
+            _ => {}
         }
         for ticket in request.tickets {
             self.answer(ticket, Answer::Failed(Failure::Blocked { cause, backtracks: request.backtracks }));

@@ -3,6 +3,7 @@
 
 use super::connection::{Connection, Hold, Lit, Witness};
 use super::engine::{Step, keys_where};
+use super::history::History;
 use super::message::Reserve;
 use super::*;
 use crate::spectrum::Channel;
@@ -75,10 +76,18 @@ impl Engine {
         if connection.downstream.is_some_and(|peer| !self.peers.is_up(peer)) {
             return Err(Cause::NoRoute);
         }
-        if !self.domain.hold(&path.segment, path.channel, &path.query.need()) {
+        if connection.upstream.is_some_and(|peer| !self.peers[peer].admits(&self.name, &path.query))
+            || connection
+                .downstream
+                .is_some_and(|peer| !self.may_leave_by(peer, &path.query.destination.domain))
+        {
+            return Err(Cause::Policy);
+        }
+        let need = self.need(id.lightpath, &path.query);
+        if !self.domain.hold(&path.segment, path.channel, &need) {
             return Err(Cause::Contention);
         }
-        self.on_availability_changed();
+        self.count_in(id, &connection);
         let Some((peer, key)) = connection.downstream.zip(onward) else {
             self.commit(id, Box::new(connection));
             return Ok(());
@@ -102,7 +111,7 @@ impl Engine {
     /// message be lost, so is the session, and the next one begins by comparing inventories.
     pub(super) fn drop_hold(&mut self, id: ConnectionId, tell_downstream: bool) -> Option<Box<Connection>> {
         let connection = self.take_hold(id)?;
-        self.vacate(&connection.path);
+        self.vacate(&connection);
         if let Some(peer) = connection.downstream.filter(|_| tell_downstream) {
             self.send(peer, Message::Release(id));
         }
@@ -110,7 +119,7 @@ impl Engine {
     }
 
     /// Drops a hold, and says so toward the source.
-    fn refuse(&mut self, id: ConnectionId, cause: Cause, tell_downstream: bool) {
+    pub(super) fn refuse(&mut self, id: ConnectionId, cause: Cause, tell_downstream: bool) {
         match self.drop_hold(id, tell_downstream).map(|connection| connection.upstream) {
             Some(Some(peer)) => self.send(peer, Message::Refuse(id, cause)),
             Some(None) => self.on_reservation_failed(id, cause),
@@ -146,7 +155,17 @@ impl Engine {
         };
         let (upstream, downstream) = (witness(connection.upstream), witness(connection.downstream));
         let at_source = connection.upstream.is_none();
-        self.lit.insert(id, Lit { connection, durable: false, upstream, downstream, health: Health::Sound });
+        self.lit.insert(
+            id,
+            Lit {
+                connection,
+                durable: false,
+                upstream,
+                downstream,
+                health: Health::Sound,
+                history: History::default(),
+            },
+        );
         self.persist(RecordKey::Connection(id));
         if at_source {
             self.adopt(id);
@@ -182,8 +201,16 @@ impl Engine {
         }
     }
 
-    pub(super) fn vacate(&mut self, path: &Path) {
+    /// The connection has just taken its channel.
+    pub(super) fn count_in(&mut self, id: ConnectionId, connection: &Connection) {
+        connection.upstream.iter().for_each(|peer| self.peers[*peer].channels += 1);
+        self.diverse.extend(connection.path.query.diverse_from.map(|_| id));
+        self.on_availability_changed();
+    }
+
+    pub(super) fn vacate(&mut self, Connection { path, upstream, .. }: &Connection) {
         self.domain.release(&path.segment, path.channel, path.query.direction);
+        upstream.iter().for_each(|peer| self.peers[*peer].channels -= 1);
         self.on_availability_changed();
     }
 

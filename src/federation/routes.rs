@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::message::{Advert, AdvertisedRoute, Chain, LinkSlots, Routes};
-use super::peer::Peer;
+use super::peer::{Peer, Peers};
 use super::{Engine, PeerId, Time, Violation};
 use crate::domain::{Domain, LinkId, Need, Way};
 use crate::spectrum::SlotSet;
@@ -19,6 +19,8 @@ pub(super) struct Route {
     /// From that peer to the destination.
     pub chain: Chain,
     pub prefixes: Arc<[IpNet]>,
+    /// Those of the prefixes that policy accepts. `None` if it refuses the route.
+    pub accepted: Option<Arc<[IpNet]>>,
     /// For each border link to the peer: the slots that were free beyond it, when last heard.
     pub hints: SmallVec<[(LinkId, SlotSet); 1]>,
 }
@@ -43,6 +45,11 @@ pub(super) struct RouteTable {
 }
 
 impl Route {
+    /// Whether policy accepts it, and a link to its peer is up.
+    pub fn is_open(&self, peers: &Peers) -> bool {
+        self.accepted.is_some() && peers[self.peer].open
+    }
+
     /// The slots that are free on a link to the peer, and in that link's hint.
     pub fn free(&self, domain: &Domain) -> SlotSet {
         let mut free = SlotSet::EMPTY;
@@ -102,6 +109,7 @@ impl Engine {
             let withdrawn = route.is_none();
             if self.learn(peer, &destination, route) && !routes.availability {
                 self.advertise(destination);
+                self.restore_soon();
             } else if withdrawn {
                 self.forget_if_unused(&destination);
             }
@@ -144,12 +152,13 @@ impl Engine {
         let AdvertisedRoute { chain, prefixes, hints } = advertised;
         if let Some(route) = self.routes.through(destination, from) {
             let changed = route.chain != chain || route.prefixes != prefixes;
-            (route.chain, route.prefixes) = (chain, prefixes);
+            (route.accepted, route.chain, route.prefixes) = (peer.policy.accept(&prefixes), chain, prefixes);
             route.update_hints(peer, hints);
             return changed;
         }
         let unknown = peer.links().iter().map(|link| (link.id, SlotSet::EMPTY)).collect();
-        let mut route = Route { peer: from, chain, prefixes, hints: unknown };
+        let mut route =
+            Route { peer: from, accepted: peer.policy.accept(&prefixes), chain, prefixes, hints: unknown };
         route.update_hints(peer, hints);
         self.routes.destinations.entry(destination.clone()).or_default().routes.push(route);
         peer.session.iter_mut().for_each(|session| session.routes += 1);

@@ -48,12 +48,6 @@ pub(super) struct Waiting {
     pub offers: PortSlots,
 }
 
-impl Query {
-    pub(super) fn need(&self) -> Need {
-        Need::new(self.direction, self.width)
-    }
-}
-
 impl Engine {
     pub(super) fn on_search(&mut self, peer: PeerId, search: Search) -> Result<(), Violation> {
         // A repeat gets no second reply, which could overtake the first.
@@ -67,7 +61,9 @@ impl Engine {
             let cause = if *violation == Violation::OverLimit { Cause::Busy } else { Cause::Policy };
             self.send_reply(asker, lightpath, 0, LinkSlots::new(), Err(cause));
         })?;
-        if visit.query.destination.domain == self.name {
+        if !self.peers[peer].admits(&self.name, &visit.query) {
+            self.send_reply(asker, lightpath, 0, LinkSlots::new(), Err(Cause::Policy));
+        } else if visit.query.destination.domain == self.name {
             self.start_tree(visit);
         } else {
             self.advance(visit);
@@ -77,19 +73,23 @@ impl Engine {
 
     fn admit(&mut self, asker: Asker, search: Search) -> Result<Box<Visit>, Violation> {
         let Search { id, round, query, chain, offers, hops_left, backtracks_left, time_left, .. } = search;
-        let peer = &self.peers[asker.peer];
+        let peer = &mut self.peers[asker.peer];
         let chain: Chain = chain.iter().chain([&self.name]).cloned().collect();
         let before = &chain[..chain.len() - 1];
         if before.first() != Some(&query.source.domain)
             || before.last() != Some(&peer.name)
             || has_loop(&chain)
+            || !query.allows(&chain)
         {
             return Err(Violation::FalseChain);
         }
-        if peer.open_requests >= peer.policy.max_requests {
+        if peer.open_requests >= peer.policy.max_requests
+            || !peer.searches.take(self.now, peer.policy.max_rate)
+        {
             return Err(Violation::OverLimit);
         }
-        let need = query.need();
+        let need = self.need(id.lightpath, &query);
+        let peer = &self.peers[asker.peer];
         let mut entries = PortSlots::new();
         for (name, slots) in offers {
             let link = peer.link_named(&name).ok_or(Violation::SlotsNotOffered)?;
@@ -199,6 +199,7 @@ impl Engine {
         if beyond.first() != Some(&peer.name)
             || beyond.last() != Some(&visit.query.destination.domain)
             || has_loop(chain)
+            || !visit.query.allows(chain)
         {
             return Err(Violation::FalseChain);
         }

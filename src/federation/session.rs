@@ -67,7 +67,9 @@ impl Engine {
             route_messages_sent: 0,
             route_messages_received: 0,
         });
+        self.peers.note_open_links(&self.domain);
         self.send_inventory(peer);
+        self.send_link_states(peer);
         self.resume_releases(peer);
         self.advertise_everything();
         Ok(())
@@ -76,6 +78,7 @@ impl Engine {
     pub fn handle_session_down(&mut self, now: Time, peer: PeerId) {
         self.now = now;
         if self.peers[peer].session.take().is_some() {
+            self.peers[peer].open = false;
             self.forget_routes(peer);
             self.abandon_holds(peer);
             self.abandon_searches(peer);

@@ -38,6 +38,21 @@ pub struct Wishes {
 }
 
 impl Settings {
+    /// The network, with the slots that are not on offer to a peer barred on the links to it.
+    pub(super) fn network_on_offer(&self) -> Network {
+        let mut network = self.network.clone();
+        for (peer, policy) in &self.peers {
+            let Some(offered) = &policy.slots else { continue };
+            let withheld = &network.grid.all() - offered;
+            network
+                .borders
+                .iter_mut()
+                .filter(|border| border.peer == *peer)
+                .for_each(|border| border.fibre.barred |= &withheld);
+        }
+        network
+    }
+
     /// A PCE that peers with every domain that its network borders on, and allows them everything.
     pub fn open(domain: DomainId, network: Network, tuning: Tuning) -> Self {
         let mut peers: Vec<DomainId> = network.borders.iter().map(|border| border.peer.clone()).collect();
@@ -46,7 +61,10 @@ impl Settings {
         Self {
             domain,
             network,
-            peers: peers.into_iter().map(|peer| (peer, Policy::default())).collect(),
+            peers: peers
+                .into_iter()
+                .map(|peer| (peer, Policy { max_rate: u32::MAX, ..Policy::default() }))
+                .collect(),
             tuning,
         }
     }

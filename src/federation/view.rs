@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use ipnet::IpNet;
 
+use super::history::History;
 use super::message::Chain;
 use super::{ConnectionId, Engine, Health, LightpathId, PeerId, Query, Scheme, Time, Violation};
-use crate::domain::{Domain, Need, Segment, SegmentRecord, Way};
+use crate::domain::{Domain, LinkId, Need, Segment, SegmentRecord, Service, Way};
 use crate::spectrum::Channel;
 use crate::topology::{DomainId, Name};
 
@@ -34,7 +35,6 @@ pub enum State {
 
 /// How far a connection has got in this domain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg(test)]
 pub enum Stage {
     Held,
     Lit,
@@ -46,7 +46,10 @@ pub struct PathReport {
     pub id: LightpathId,
     pub state: State,
     pub name: Option<Name>,
-    pub path: Path,
+    pub query: Arc<Query>,
+    /// `None` while its source has no connection for it.
+    pub path: Option<Path>,
+    pub history: History,
 }
 
 pub struct PeerReport {
@@ -70,6 +73,41 @@ pub struct RouteReport {
     /// The slots of the hint that are free on the link.
     pub free: usize,
     pub prefixes: Arc<[IpNet]>,
+}
+
+impl Stage {
+    pub fn takes_slots(self) -> bool {
+        self != Self::Releasing
+    }
+}
+
+impl PathReport {
+    fn of(id: LightpathId, state: State, path: &Path) -> Self {
+        Self {
+            id,
+            state,
+            name: None,
+            query: path.query.clone(),
+            path: Some(path.clone()),
+            history: History::default(),
+        }
+    }
+}
+
+impl Path {
+    pub fn crosses(&self, link: LinkId) -> bool {
+        self.segment.crosses(link)
+    }
+}
+
+impl From<Health> for State {
+    fn from(health: Health) -> Self {
+        match health {
+            Health::Sound => Self::Active,
+            Health::Orphaned => Self::Orphaned,
+            Health::Broken => Self::Down,
+        }
+    }
 }
 
 impl State {
@@ -136,13 +174,14 @@ impl Engine {
         let mut reports = Vec::new();
         for (destination, known) in &self.routes.destinations {
             for route in &known.routes {
-                reports.extend(route.hints.iter().filter_map(|(link, hint)| {
+                let open = route.hints.iter().filter(|(link, _)| self.domain.service(*link) == Service::Up);
+                reports.extend(open.filter_map(|(link, hint)| {
                     Some(RouteReport {
                         destination: destination.clone(),
                         chain: route.chain.clone(),
                         link: self.peers[route.peer].link_name(*link)?.clone(),
                         free: (hint & &self.domain.free(*link, Way::Out, &Need::LEAST)).len(),
-                        prefixes: route.prefixes.clone(),
+                        prefixes: route.accepted.clone()?,
                     })
                 }));
             }
@@ -155,38 +194,47 @@ impl Engine {
     /// The lightpaths that start in, cross or end in this domain and pass the filter, by id. One that has
     /// two connections here, while it is re-routed, shows the better.
     pub fn path_reports(&self, wanted: impl Fn(LightpathId) -> bool) -> Vec<PathReport> {
+        let own = self
+            .lightpaths
+            .by_id
+            .keys()
+            .filter(|id| wanted(**id) && !self.requests.get(id).is_some_and(|r| r.is_create()));
+        let passing = self
+            .lit
+            .iter()
+            .filter(|(id, lit)| lit.durable && lit.connection.upstream.is_some() && wanted(id.lightpath));
         let releasing = self.releasing.iter().filter(|(id, _)| wanted(id.lightpath));
-        let releasing = releasing
-            .map(|(id, releasing)| (*id, self.report(*id, State::Releasing, &releasing.connection.path)));
-        let lit = self.lit.iter().filter(|(id, lit)| lit.durable && wanted(id.lightpath));
-        let mut reports: Vec<_> =
-            lit.filter_map(|(id, _)| Some((*id, self.lit_report(*id)?))).chain(releasing).collect();
-        reports.sort_by_key(|(id, report)| (id.lightpath, std::cmp::Reverse(report.state), id.instance));
-        reports.dedup_by_key(|(id, _)| id.lightpath);
-        reports.into_iter().map(|(_, report)| report).collect()
+        let mut reports: Vec<PathReport> = own.filter_map(|id| self.own_report(*id)).collect();
+        reports.extend(passing.filter_map(|(id, _)| self.lit_report(*id)));
+        reports.extend(releasing.map(|(id, releasing)| {
+            PathReport::of(id.lightpath, State::Releasing, &releasing.connection.path)
+        }));
+        reports.sort_by_key(|report| (report.id, std::cmp::Reverse(report.state)));
+        reports.dedup_by_key(|report| report.id);
+        reports
+    }
+
+    /// A lightpath that starts here.
+    pub(super) fn own_report(&self, id: LightpathId) -> Option<PathReport> {
+        let lightpath = self.lightpaths.by_id.get(&id)?;
+        let carrier =
+            lightpath.connection.and_then(|connection| self.lit.get(&connection)).filter(|lit| lit.durable);
+        Some(PathReport {
+            id,
+            state: carrier.map_or(State::Down, |lit| lit.overall_health().into()),
+            name: lightpath.name.clone(),
+            query: lightpath.query.clone(),
+            path: carrier.map(|lit| lit.connection.path.clone()),
+            history: lightpath.history.clone(),
+        })
     }
 
     pub fn lit_report(&self, id: ConnectionId) -> Option<PathReport> {
         let lit = self.lit.get(&id)?;
-        let state = match lit.overall_health() {
-            Health::Sound => State::Active,
-            Health::Orphaned => State::Orphaned,
-            Health::Broken => State::Down,
-        };
-        Some(self.report(id, state, &lit.connection.path))
+        let report = PathReport::of(id.lightpath, lit.overall_health().into(), &lit.connection.path);
+        Some(PathReport { history: lit.history.clone(), ..report })
     }
 
-    fn report(
-        &self,
-        ConnectionId { lightpath: id, .. }: ConnectionId,
-        state: State,
-        path: &Path,
-    ) -> PathReport {
-        let name = self.lightpaths.by_id.get(&id).and_then(|lightpath| lightpath.name.clone());
-        PathReport { id, state, name, path: path.clone() }
-    }
-
-    #[cfg(test)]
     pub fn connections(&self) -> impl Iterator<Item = (ConnectionId, Stage, &Path)> {
         let held = self.holds.iter().map(|(id, hold)| (*id, Stage::Held, &hold.connection.path));
         let lit = self.lit.iter().map(|(id, lit)| (*id, Stage::Lit, &lit.connection.path));
@@ -196,15 +244,22 @@ impl Engine {
     }
 
     /// Checks that no slot here is booked twice, or marked as used by nothing.
-    #[cfg(test)]
     pub fn audit(&self) -> Result<(), String> {
-        let taken = self.connections().filter(|(_, stage, _)| *stage != Stage::Releasing);
+        let taken = self.connections().filter(|(_, stage, _)| stage.takes_slots());
         self.domain.audit(taken.map(|(_, _, path)| (&path.segment, path.channel, path.query.direction)))
     }
 
     /// How many other domains there is a route to.
     pub fn destination_count(&self) -> usize {
-        self.routes.destinations.values().filter(|destination| !destination.routes.is_empty()).count()
+        self.routes
+            .destinations
+            .values()
+            .filter(|destination| destination.routes.iter().any(|route| route.is_open(&self.peers)))
+            .count()
+    }
+
+    pub fn has_heard_of(&self, domain: &DomainId) -> bool {
+        self.routes.destinations.contains_key(domain) || self.peers.named(domain).is_some()
     }
 
     pub fn lightpath_named(&self, name: &Name) -> Option<LightpathId> {

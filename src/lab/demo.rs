@@ -80,7 +80,9 @@ impl Story<'_> {
         let (chain, plural) = (path.chain.join("-"), if backtracks == 1 { "" } else { "s" });
         let line = format!(
             "lit on {chain}, wavelength {} ({:.2} THz), after {} backtrack{plural}",
-            path.wavelength, path.frequency_thz, path.backtracks
+            path.wavelength(),
+            path.frequency_thz(),
+            path.backtracks
         );
         Ok((path, line))
     }

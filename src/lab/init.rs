@@ -105,9 +105,14 @@ fn write_credentials(folder: &Path, domain: &DomainId, authority: &Credentials) 
     let pce = authority.issue_pce(domain, CERTIFICATE_DAYS).context(failed)?;
     let operators = Credentials::new_authority(&format!("{domain} operators CA")).context(failed)?;
     let operator = operators.issue_client("operator").context(failed)?;
-    for (name, credentials) in
-        [("ca", authority), ("pce", &pce), ("operators-ca", &operators), ("operator", &operator)]
-    {
+    let reader = operators.issue_client("reader").context(failed)?;
+    for (name, credentials) in [
+        ("ca", authority),
+        ("pce", &pce),
+        ("operators-ca", &operators),
+        ("operator", &operator),
+        ("reader", &reader),
+    ] {
         files::create(&folder.join(format!("{name}.pem")), &credentials.certificate, Access::Public)?;
         files::create(&folder.join(format!("{name}.key")), &credentials.key, Access::Private)?;
     }
@@ -142,8 +147,9 @@ listen = "127.0.0.1:{peering}"
 [api]
 listen = "127.0.0.1:{api}"
 client_ca = "operators-ca.pem"
+operators = ["operator"]
 
-# What the command line shows to the operator API.
+# What the command line shows to the operator API. With reader.pem and reader.key it can only look.
 [client]
 certificate = "operator.pem"
 key = "operator.key"

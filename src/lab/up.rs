@@ -36,7 +36,7 @@ pub struct Member {
 
 impl Lab {
     /// Checks every domain's files before it starts any process.
-    pub fn spawn(dir: &Path) -> Result<Self, Error> {
+    pub fn spawn(program: &Path, dir: &Path) -> Result<Self, Error> {
         let paths = configs(dir);
         if paths.is_empty() {
             let help =
@@ -45,17 +45,22 @@ impl Lab {
         }
         let configs = paths.iter().map(|path| Config::load(path).and_then(|_| ClientConfig::load(path)));
         let configs: Vec<ClientConfig> = configs.collect::<Result<_, _>>()?;
-        Ok(Self { members: configs.into_iter().map(Member::spawn).collect::<Result<_, _>>()? })
+        Ok(Self {
+            members: configs
+                .into_iter()
+                .map(|config| Member::spawn(program, config))
+                .collect::<Result<_, _>>()?,
+        })
     }
 
-    /// Returns once routes have converged.
-    pub async fn ready(&mut self) -> Result<(), Error> {
+    /// Returns a client of each PCE, once routes have converged.
+    pub async fn ready(&mut self) -> Result<Vec<Client>, Error> {
         let give_up = Instant::now() + START_LIMIT;
         let mut clients = Vec::new();
         for member in &mut self.members {
             clients.push(member.connect(give_up).await?);
         }
-        converged(&clients, START_LIMIT).await
+        converged(&clients, START_LIMIT).await.map(|()| clients)
     }
 
     /// Waits for the next PCE to end, and says how it did. `None` when none is left.
@@ -70,7 +75,7 @@ impl Lab {
     }
 
     pub async fn stop(mut self) {
-        self.members.iter_mut().for_each(|member| member.lifeline = None);
+        self.members.iter_mut().for_each(Member::stop);
         let limit = Instant::now() + Duration::from_secs(5);
         for mut child in self.members.into_iter().filter_map(|member| member.child) {
             if timeout_at(limit, child.wait()).await.is_err() {
@@ -81,7 +86,7 @@ impl Lab {
 }
 
 impl Member {
-    fn spawn(config: ClientConfig) -> Result<Self, Error> {
+    fn spawn(program: &Path, config: ClientConfig) -> Result<Self, Error> {
         let log = config.path.with_file_name("pce.log");
         let log_start = fs::metadata(&log).map_or(0, |log| log.len());
         let file = File::options()
@@ -89,7 +94,7 @@ impl Member {
             .append(true)
             .open(&log)
             .context(format!("cannot write {}", log.display()))?;
-        let mut child = Command::new(std::env::current_exe().context("cannot find this program")?)
+        let mut child = Command::new(program)
             .args(["serve", "--stop-with-stdin", "--config"])
             .arg(&config.path)
             .stdin(Stdio::piped())
@@ -107,6 +112,10 @@ impl Member {
             lifeline: child.stdin.take(),
             child: Some(child),
         })
+    }
+
+    pub fn stop(&mut self) {
+        self.lifeline = None;
     }
 
     /// The answer must come from this process, and not from a lab that was running already.

@@ -1,7 +1,9 @@
 //! What a replication needs of whatever carries its calls.
 
 use super::control::ControlLoad;
+use super::failures::Outages;
 use super::traffic::Call;
+use crate::domain::Service;
 use crate::federation::{Cause, Time};
 
 pub trait Carrier {
@@ -11,13 +13,19 @@ pub trait Carrier {
     /// At the call's arrival time.
     fn request(&mut self, number: u64, call: &Call);
 
-    fn release(&mut self, lightpath: Self::Lightpath);
+    fn release(&mut self, now: Time, lightpath: Self::Lightpath);
+
+    /// The link is a position in [`Prepared::links`](super::experiment::Prepared::links).
+    fn set_link(&mut self, now: Time, link: usize, service: Service);
+
+    /// Over both fibres of every border link.
+    fn border_slots_in_use(&self) -> usize;
 
     /// Runs until a request ends, or else up to `limit`.
     fn next_outcome(&mut self, limit: Time) -> Option<Outcome<Self::Lightpath>>;
 
-    /// What was sent since the last call of this.
-    fn take_control_load(&mut self) -> ControlLoad;
+    /// What was sent, and what was cut, since the last call of this.
+    fn take_tallies(&mut self) -> (ControlLoad, Outages);
 }
 
 pub struct Outcome<L> {

@@ -1,13 +1,17 @@
 //! `central`, the yardstick: one PCE that sees every domain from inside. It takes the fewest domains
 //! on any wavelength, then the first wavelength that fits, and sends no messages.
 
+use std::collections::BTreeMap;
+
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
 
 use super::carrier::{Carried, Carrier, Outcome};
 use super::control::ControlLoad;
 use super::experiment::Prepared;
-use super::traffic::Call;
-use crate::domain::{Domain, Need, Onward, Port, Segment, Wanted};
+use super::failures::{Outages, Stopwatch};
+use super::traffic::{Call, Place};
+use crate::domain::{Domain, LinkId, Need, Onward, Port, Segment, Service, Side, Wanted};
 use crate::federation::{Cause, Time};
 use crate::spectrum::{Channel, Direction};
 use crate::topology::{Fibre, LinkSpec, Name, Network, NodeSpec};
@@ -18,30 +22,38 @@ pub struct Central {
     /// By site and endpoint: the port, and which connected part of the network it is in.
     ports: Vec<Vec<(Port, usize)>>,
     need: Need,
-    outcome: Option<Outcome<(Segment, Channel)>>,
+    /// What can be cut. The border links come first.
+    links: Vec<LinkId>,
+    borders: usize,
+    /// By the call's number.
+    lit: FxHashMap<u64, ([Place; 2], Segment, Channel)>,
+    down: BTreeMap<u64, [Place; 2]>,
+    outages: Stopwatch<u64>,
+    outcome: Option<Outcome<u64>>,
 }
 
 impl Central {
     pub fn new(network: &Prepared, direction: Direction) -> Self {
         let mut whole = Network { grid: network.grid, ..Network::default() };
         // An interior that never blocks is as good as a single node.
-        let mut firsts = Vec::new();
+        let (mut firsts, mut inside) = (Vec::new(), Vec::new());
         for site in &network.topology.sites {
             let first = whole.nodes.len();
             let count = site.interior.as_ref().map_or(1, |interior| interior.nodes.len());
-            let names = (first..first + count).map(Name::number);
-            whole.nodes.extend(names.map(|name| NodeSpec { name, endpoint: true, address: None }));
-            whole.links.extend(site.interior.iter().flat_map(|interior| &interior.links).map(|link| {
-                LinkSpec {
-                    ends: link.ends.map(|end| first + end),
-                    fibre: Fibre { metric: 0, ..link.fibre.clone() },
-                }
+            whole.nodes.extend((first..first + count).map(|node| NodeSpec {
+                name: Name::number(node),
+                endpoint: true,
+                address: None,
             }));
+            let links = site.interior.iter().flat_map(|interior| &interior.links);
+            inside.extend(links.map(|link| (link.ends.map(|end| first + end), &link.fibre, 0)));
             firsts.push(first);
         }
-        whole.links.extend(network.topology.edges.iter().map(|edge| LinkSpec {
-            ends: edge.ends.map(|end| firsts[end.site] + end.node.unwrap_or(0)),
-            fibre: Fibre { metric: 1, ..edge.fibre.clone() },
+        let edges = network.topology.edges.iter();
+        let between =
+            edges.map(|edge| (edge.ends.map(|end| firsts[end.site] + end.node.unwrap_or(0)), &edge.fibre, 1));
+        whole.links.extend(between.chain(inside).enumerate().map(|(number, (ends, fibre, metric))| {
+            LinkSpec { ends, fibre: Fibre { name: Name::number(number), metric, ..fibre.clone() } }
         }));
         let mut parts = UnionFind::new(whole.nodes.len());
         whole.links.iter().for_each(|link| _ = parts.union(link.ends[0], link.ends[1]));
@@ -53,11 +65,21 @@ impl Central {
                 .filter_map(|(_, node)| Some((domain.endpoint(&Name::number(node))?, parts.find(node))))
                 .collect()
         });
-        Self { ports: ports.collect(), whole: domain, need: Need::new(direction, 1), outcome: None }
+        Self {
+            ports: ports.collect(),
+            links: whole.links.iter().filter_map(|link| domain.link_named(&link.fibre.name)).collect(),
+            borders: network.topology.edges.len(),
+            whole: domain,
+            need: Need::new(direction, 1),
+            lit: FxHashMap::default(),
+            down: BTreeMap::new(),
+            outages: Stopwatch::default(),
+            outcome: None,
+        }
     }
 
-    fn carry(&mut self, call: &Call) -> Result<Carried<(Segment, Channel)>, Cause> {
-        let [(from, from_part), (to, to_part)] = call.ends.map(|(site, index)| self.ports[site][index]);
+    fn carry(&mut self, number: u64, ends: [Place; 2]) -> Result<Carried<u64>, Cause> {
+        let [(from, from_part), (to, to_part)] = ends.map(|(site, index)| self.ports[site][index]);
         if from_part != to_part {
             return Err(Cause::NoRoute);
         }
@@ -71,26 +93,69 @@ impl Central {
         if !self.whole.hold(&segment, channel, &self.need) {
             return Err(Cause::Contention);
         }
-        Ok(Carried { lightpath: (segment, channel), domains })
+        self.lit.insert(number, (ends, segment, channel));
+        Ok(Carried { lightpath: number, domains })
+    }
+
+    fn darken(&mut self, number: u64) -> Option<[Place; 2]> {
+        let (ends, segment, channel) = self.lit.remove(&number)?;
+        self.whole.release(&segment, channel, self.need.direction);
+        Some(ends)
+    }
+
+    /// It sees every change, so it tries again at each.
+    fn restore(&mut self, now: Time) {
+        for (number, ends) in std::mem::take(&mut self.down) {
+            match self.carry(number, ends) {
+                Ok(_) => self.outages.lit(&number, now),
+                Err(_) => _ = self.down.insert(number, ends),
+            }
+        }
     }
 }
 
 impl Carrier for Central {
-    type Lightpath = (Segment, Channel);
+    type Lightpath = u64;
 
     fn request(&mut self, number: u64, call: &Call) {
-        self.outcome = Some(Outcome { number, time: call.arrival, backtracks: 0, result: self.carry(call) });
+        self.outcome = Some(Outcome {
+            number,
+            time: call.arrival,
+            backtracks: 0,
+            result: self.carry(number, call.ends),
+        });
     }
 
-    fn release(&mut self, (segment, channel): Self::Lightpath) {
-        self.whole.release(&segment, channel, self.need.direction);
+    fn release(&mut self, now: Time, number: u64) {
+        if self.darken(number).is_none() {
+            self.down.remove(&number);
+            self.outages.ended(&number);
+        }
+        self.restore(now);
     }
 
-    fn next_outcome(&mut self, _: Time) -> Option<Outcome<Self::Lightpath>> {
+    fn set_link(&mut self, now: Time, link: usize, service: Service) {
+        let link = self.links[link];
+        self.whole.set_service(link, Side::Own, service);
+        let cut =
+            self.lit.iter().filter(|(_, (_, segment, _))| service == Service::Down && segment.crosses(link));
+        for number in cut.map(|(number, _)| *number).collect::<Vec<_>>() {
+            let ends = self.darken(number);
+            self.down.extend(ends.map(|ends| (number, ends)));
+            self.outages.cut(number, now);
+        }
+        self.restore(now);
+    }
+
+    fn border_slots_in_use(&self) -> usize {
+        self.links.iter().take(self.borders).map(|link| self.whole.slots_in_use(*link)).sum()
+    }
+
+    fn next_outcome(&mut self, _: Time) -> Option<Outcome<u64>> {
         self.outcome.take()
     }
 
-    fn take_control_load(&mut self) -> ControlLoad {
-        ControlLoad::default()
+    fn take_tallies(&mut self) -> (ControlLoad, Outages) {
+        (ControlLoad::default(), self.outages.take())
     }
 }

@@ -10,8 +10,10 @@ use rustc_hash::FxHashMap;
 use super::carrier::{Carried, Carrier, Outcome};
 use super::control::ControlLoad;
 use super::experiment::Prepared;
-use super::traffic::{Call, Pairs};
+use super::failures::{Outages, Stopwatch};
+use super::traffic::Call;
 use super::world::{Conditions, World};
+use crate::domain::{LinkId, Service};
 use crate::federation::*;
 use crate::spectrum::Direction;
 use crate::topology::Topology;
@@ -60,6 +62,7 @@ impl fmt::Display for LinkDelay {
 
 pub struct Meter {
     load: ControlLoad,
+    outages: Stopwatch<LightpathId>,
     fixed_delay: Duration,
     /// By the two sites, the lower first.
     delays: FxHashMap<[usize; 2], Duration>,
@@ -67,8 +70,12 @@ pub struct Meter {
 
 impl Meter {
     fn new(topology: &Topology, delay: LinkDelay) -> Self {
-        let mut meter =
-            Self { load: ControlLoad::default(), fixed_delay: Duration::ZERO, delays: FxHashMap::default() };
+        let mut meter = Self {
+            load: ControlLoad::default(),
+            outages: Stopwatch::default(),
+            fixed_delay: Duration::ZERO,
+            delays: FxHashMap::default(),
+        };
         match delay {
             LinkDelay::Fixed(delay) => meter.fixed_delay = delay,
             LinkDelay::Fibre => {
@@ -96,16 +103,22 @@ impl Conditions for Meter {
         self.delays.get(&[from.min(to), from.max(to)]).copied().unwrap_or(self.fixed_delay)
     }
 
-    fn observe(&mut self, _: Time, _: usize, event: Event) {
-        if let Event::InteriorUpdate { routes, copies } = event {
-            self.load.interior.count(&Message::Routes(routes), copies as u64);
+    fn observe(&mut self, now: Time, _: usize, event: Event) {
+        match event {
+            Event::InteriorUpdate { routes, copies } => {
+                self.load.interior.count(&Message::Routes(routes), copies as u64)
+            }
+            Event::Repaired(id) | Event::Restored(id) => self.outages.lit(&id, now),
+            _ => {}
         }
     }
 }
 
 pub struct Distributed<'a> {
     pub world: World<Meter>,
-    pairs: &'a Pairs,
+    network: &'a Prepared<'a>,
+    /// Each link that can be cut, as a PCE knows it.
+    links: Vec<(usize, LinkId)>,
     direction: Direction,
 }
 
@@ -125,7 +138,11 @@ impl<'a> Distributed<'a> {
         let mut world = World::new(settings.collect(), Meter::new(network.topology, delay), seed);
         world.connect_all();
         world.run_until(start);
-        Self { world, pairs: &network.pairs, direction }
+        let links = network
+            .links
+            .iter()
+            .filter_map(|(site, name)| Some((*site, world.pces[*site].engine.domain().link_named(name)?)));
+        Self { links: links.collect(), world, network, direction }
     }
 }
 
@@ -133,20 +150,37 @@ impl Carrier for Distributed<'_> {
     type Lightpath = (usize, LightpathId);
 
     fn request(&mut self, number: u64, call: &Call) {
-        let [source, destination] = call.ends.map(|place| self.pairs.endpoint(place).clone());
+        let [source, destination] = call.ends.map(|place| self.network.pairs.endpoint(place).clone());
         let query = Arc::new(Query { direction: self.direction, ..Query::new(source, destination) });
         self.world.command(call.ends[0].0, Ticket(number), Command::Create { query, name: None });
     }
 
-    fn release(&mut self, (pce, id): Self::Lightpath) {
+    fn release(&mut self, _: Time, (pce, id): Self::Lightpath) {
+        self.world.conditions.outages.ended(&id);
         self.world.command(pce, NO_CALL, Command::Delete(id));
+    }
+
+    fn set_link(&mut self, now: Time, link: usize, service: Service) {
+        let (pce, id) = self.links[link];
+        let connections = self.world.pces[pce].engine.connections();
+        for (hit, ..) in connections
+            .filter(|(_, stage, path)| service == Service::Down && *stage == Stage::Lit && path.crosses(id))
+        {
+            self.world.conditions.outages.cut(hit.lightpath, now);
+        }
+        self.world.command(pce, NO_CALL, Command::SetLink(self.network.links[link].1.clone(), service));
+    }
+
+    fn border_slots_in_use(&self) -> usize {
+        let borders = self.links.iter().take(self.network.topology.edges.len());
+        borders.map(|(pce, link)| self.world.pces[*pce].engine.domain().slots_in_use(*link)).sum()
     }
 
     fn next_outcome(&mut self, limit: Time) -> Option<Outcome<Self::Lightpath>> {
         loop {
             while let Some((pce, Ticket(number), answer)) = self.world.answers.pop_front() {
                 let (backtracks, result) = match *answer {
-                    Answer::Created(PathReport { id, path, .. }) => {
+                    Answer::Created(PathReport { id, path: Some(path), .. }) => {
                         (path.backtracks, Ok(Carried { lightpath: (pce, id), domains: path.chain.len() }))
                     }
                     Answer::Failed(Failure::Blocked { cause, backtracks }) => (backtracks, Err(cause)),
@@ -161,7 +195,7 @@ impl Carrier for Distributed<'_> {
         }
     }
 
-    fn take_control_load(&mut self) -> ControlLoad {
-        std::mem::take(&mut self.world.conditions.load)
+    fn take_tallies(&mut self) -> (ControlLoad, Outages) {
+        (std::mem::take(&mut self.world.conditions.load), self.world.conditions.outages.take())
     }
 }

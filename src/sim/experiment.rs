@@ -8,12 +8,13 @@ use rayon::prelude::*;
 
 use super::central::Central;
 use super::distributed::{Distributed, LinkDelay};
+use super::failures::{Cuts, Failures};
 use super::replication::{self, Counts};
 use super::results::Point;
 use super::traffic::{self, Pairs, Stream};
 use crate::federation::{Scheme, Time, Wishes};
 use crate::spectrum::{Direction, Grid};
-use crate::topology::{self, Demands, Endpoint, Problem, Topology};
+use crate::topology::{self, Demands, Endpoint, Name, Problem, Topology};
 
 /// When calls begin. Routes have converged long before, at any link delay that is allowed.
 const START: Time = Time(3_600_000_000);
@@ -50,6 +51,7 @@ pub struct Parameters {
     pub holding_seconds: f64,
     pub direction: Direction,
     pub link_delay: LinkDelay,
+    pub failures: Option<Failures>,
     pub wishes: Wishes,
 }
 
@@ -65,6 +67,8 @@ pub struct Prepared<'a> {
     pub grid: Grid,
     pub domains: Vec<topology::Network>,
     pub pairs: Pairs,
+    /// What can be cut, each with a site that has it: the border links, and then the links of real interiors.
+    pub links: Vec<(usize, Name)>,
 }
 
 impl Contender {
@@ -109,6 +113,15 @@ impl Parameters {
                 ))
                 .help("give a longer --holding-time"));
             }
+            if self
+                .failures
+                .is_some_and(|failures| gap > 3600.0 / failures.per_hour + failures.repair_seconds)
+            {
+                return Err(Problem::new(format!(
+                    "at {load} Erlang, each link would be cut more often than a call arrives"
+                ))
+                .help("give a lower --failure-rate"));
+            }
             if gap * (self.calls + self.warm_up_at(*load)) as f64 > LONGEST_RUN_SECONDS {
                 return Err(Problem::new(format!(
                     "at {load} Erlang, a run would outlast the limit of 1e12 simulated seconds"
@@ -143,7 +156,17 @@ impl<'a> Prepared<'a> {
             open.map(|node| Endpoint { domain: site.name.clone(), node: node.name.clone() }).collect()
         });
         let pairs = Pairs::new(endpoints.collect(), demands.as_ref())?;
-        Ok(Self { name, topology, grid, domains, pairs })
+        let mut links: Vec<_> =
+            topology.edges.iter().map(|edge| (edge.ends[0].site, edge.fibre.name.clone())).collect();
+        for (index, site) in topology.sites.iter().enumerate() {
+            links.extend(
+                site.interior
+                    .iter()
+                    .flat_map(|interior| &interior.links)
+                    .map(|link| (index, link.fibre.name.clone())),
+            );
+        }
+        Ok(Self { name, topology, grid, domains, pairs, links })
     }
 
     fn run(
@@ -158,16 +181,17 @@ impl<'a> Prepared<'a> {
         let random = |stream| traffic::random(seed, replication, stream);
         let traffic =
             traffic::calls(&self.pairs, load, parameters.holding_seconds, START, random(Stream::Calls));
-        let warm_up = parameters.warm_up_at(load);
+        let counted = parameters.warm_up_at(load)..parameters.warm_up_at(load) + calls;
+        let cuts = Cuts::new(parameters.failures, self.links.len(), START, random(Stream::Cuts));
         match contender {
             Contender::Central => {
-                replication::run(&mut Central::new(self, direction), traffic, warm_up, calls, progress)
+                replication::run(&mut Central::new(self, direction), traffic, cuts, counted, progress)
             }
             Contender::Scheme(scheme) => {
                 let (tuning, seed) = (scheme.tuning(&parameters.wishes), random(Stream::Engines).random());
                 let mut carrier =
                     Distributed::new(self, &tuning, direction, parameters.link_delay, seed, START);
-                replication::run(&mut carrier, traffic, warm_up, calls, progress)
+                replication::run(&mut carrier, traffic, cuts, counted, progress)
             }
         }
     }

@@ -4,18 +4,17 @@ mod agenda;
 mod carrier;
 mod central;
 mod control;
-#[cfg_attr(not(test), allow(dead_code))]
 mod disk;
 mod distributed;
 mod experiment;
-#[cfg(test)]
+mod failures;
+pub mod faults;
 pub mod promises;
 mod replication;
 pub mod report;
 mod results;
 mod statistics;
 mod traffic;
-#[cfg_attr(not(test), allow(dead_code))]
 mod world;
 
 #[cfg(test)]
@@ -23,6 +22,6 @@ mod tests;
 
 pub use distributed::LinkDelay;
 pub use experiment::{Contender, Experiment, Network, Parameters};
+pub use failures::Failures;
 pub use results::Point;
-#[cfg(test)]
 pub use world::{Conditions, World};

@@ -1,5 +1,6 @@
 //! One run: calls arrive and leave on a carrier, and those after the warm-up are counted.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -7,11 +8,14 @@ use rustc_hash::FxHashMap;
 use super::agenda::Agenda;
 use super::carrier::{Carrier, Outcome};
 use super::control::ControlLoad;
+use super::failures::{Cuts, Outages};
 use super::traffic::Call;
-use crate::federation::{Cause, Time};
+use crate::federation::Cause;
 
 /// How many calls go by between reports of progress.
 const REPORT_EVERY: u64 = 1024;
+/// How many calls go by between looks at the border links. Poisson arrivals see time averages.
+const LOOK_EVERY: u64 = 32;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Counts {
@@ -26,8 +30,10 @@ pub struct Counts {
     /// Summed over the calls that were carried.
     pub domains: u64,
     pub set_up: Duration,
-    /// The mean over time of how many border links are crossed, summed over the lightpaths.
-    pub mean_hops_lit: f64,
+    /// How often the border links were looked at, and the slots seen in use, summed.
+    pub looks: u64,
+    pub border_slots_seen: u64,
+    pub outages: Outages,
     pub control: ControlLoad,
 }
 
@@ -51,70 +57,48 @@ impl Counts {
     }
 }
 
-/// The time integral of a level that changes in steps.
-#[derive(Default)]
-struct Occupancy {
-    level: i64,
-    since: Time,
-    start: Time,
-    area: f64,
-}
-
-impl Occupancy {
-    fn change(&mut self, now: Time, by: i64) {
-        self.area += self.level as f64 * now.0.saturating_sub(self.since.0) as f64;
-        (self.level, self.since) = (self.level + by, now);
-    }
-
-    fn restart(&mut self, now: Time) {
-        *self = Self { level: self.level, since: now, start: now, area: 0.0 };
-    }
-
-    fn mean(&self) -> f64 {
-        super::statistics::ratio(self.area, (self.since.0 - self.start.0) as f64)
-    }
-}
-
 /// Traffic goes on until the last counted call has its answer, so that call meets what the others met.
 pub fn run<C: Carrier>(
     carrier: &mut C,
     mut traffic: impl Iterator<Item = Call>,
-    warm_up: u64,
-    calls: u64,
+    mut cuts: Cuts,
+    counted: Range<u64>,
     progress: &impl Fn(u64),
 ) -> Counts {
-    let counted = warm_up..warm_up + calls;
-    let (mut counts, mut occupancy) = (Counts::default(), Occupancy::default());
+    let mut counts = Counts::default();
     let (mut open, mut departures) = (FxHashMap::<u64, Call>::default(), Agenda::default());
     let (mut next, mut number) = (traffic.next(), 0);
-    while let Some(arriving) = next.filter(|_| counts.calls < calls) {
-        let until = arriving.arrival.min(departures.next_time());
+    while let Some(arriving) = next.filter(|_| counts.calls < counted.end - counted.start) {
+        let until = arriving.arrival.min(departures.next_time()).min(cuts.agenda.next_time());
         if let Some(outcome) = carrier.next_outcome(until) {
             let Some(call) = open.remove(&outcome.number) else { continue };
             if counted.contains(&outcome.number) {
                 counts.add(&call, &outcome);
             }
             if let Ok(carried) = outcome.result {
-                let hops = carried.domains as i64 - 1;
-                occupancy.change(outcome.time, hops);
-                departures.add(outcome.time + call.holding, (carried.lightpath, hops));
+                departures.add(outcome.time + call.holding, carried.lightpath);
             }
-        } else if let Some((time, (lightpath, hops))) = departures.pop_until(until) {
-            occupancy.change(time, -hops);
-            carrier.release(lightpath);
+        } else if let Some((time, lightpath)) = departures.pop_until(until) {
+            carrier.release(time, lightpath);
+        } else if let Some((time, link, service)) = cuts.pop_until(until) {
+            carrier.set_link(time, link, service);
         } else {
             if number == counted.start {
-                carrier.take_control_load();
-                occupancy.restart(until);
+                carrier.take_tallies();
+            }
+            if counted.contains(&number) && (number - counted.start).is_multiple_of(LOOK_EVERY) {
+                counts.looks += 1;
+                counts.border_slots_seen += carrier.border_slots_in_use() as u64;
             }
             open.insert(number, arriving);
             carrier.request(number, &arriving);
             (next, number) = (traffic.next(), number + 1);
-            if number % REPORT_EVERY == 0 && number <= counted.end {
+            if number.is_multiple_of(REPORT_EVERY) && number <= counted.end {
                 progress(REPORT_EVERY);
             }
         }
     }
     progress(counted.end % REPORT_EVERY);
-    Counts { mean_hops_lit: occupancy.mean(), control: carrier.take_control_load(), ..counts }
+    (counts.control, counts.outages) = carrier.take_tallies();
+    counts
 }

@@ -8,7 +8,6 @@ use super::experiment::{Contender, Parameters, Prepared};
 use super::replication::Counts;
 use super::statistics::{Estimate, ratio};
 use crate::federation::Cause;
-use crate::spectrum::Direction;
 
 /// These names are the JSON keys and the CSV columns. `docs/simulation.md` defines each.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -40,6 +39,10 @@ pub struct Point {
     pub interior_route_entries_per_call: f64,
     pub interior_bytes_per_call: f64,
     pub interior_bytes_per_call_ci95: Option<f64>,
+    pub lightpaths_cut: u64,
+    pub restored_share: Option<f64>,
+    pub restored_within_1s_share: Option<f64>,
+    pub restoration_time_ms: Option<f64>,
 }
 
 impl Point {
@@ -64,7 +67,9 @@ impl Point {
         let bytes = estimate(&|run| run.control.between_domains().bytes_per(run.calls as f64));
         let interior = per_call(&|run| run.control.interior.messages);
         let interior_bytes = estimate(&|run| run.control.interior.bytes_per(run.calls as f64));
-        let fibres_per_hop = if parameters.direction == Direction::Both { 2.0 } else { 1.0 };
+        let hit = total(&|run| run.outages.hit as f64);
+        let restored = total(&|run| run.outages.restored as f64);
+        let of_cuts = |amount, per| (per > 0.0).then(|| amount / per);
         let slots = 2.0 * network.topology.edges.len() as f64 * f64::from(parameters.wavelengths);
         Self {
             topology: network.name.into(),
@@ -83,7 +88,10 @@ impl Point {
             ),
             any_backtrack_probability: per_call(&|run| run.backtracked).mean,
             mean_chain_length: ratio(total(&|run| run.domains as f64), carried),
-            link_utilisation: ratio(estimate(&|run| run.mean_hops_lit).mean * fibres_per_hop, slots),
+            link_utilisation: ratio(
+                total(&|run| run.border_slots_seen as f64),
+                total(&|run| run.looks as f64) * slots,
+            ),
             setup_time_ms: ratio(total(&|run| run.set_up.as_secs_f64() * 1e3), carried),
             messages_per_call: messages.mean,
             messages_per_call_ci95: messages.ci95,
@@ -97,6 +105,10 @@ impl Point {
             interior_route_entries_per_call: per_call(&|run| run.control.interior.entries).mean,
             interior_bytes_per_call: interior_bytes.mean,
             interior_bytes_per_call_ci95: interior_bytes.ci95,
+            lightpaths_cut: hit as u64,
+            restored_share: of_cuts(restored, hit),
+            restored_within_1s_share: of_cuts(total(&|run| run.outages.restored_within_a_second as f64), hit),
+            restoration_time_ms: of_cuts(total(&|run| run.outages.time.as_secs_f64() * 1e3), restored),
         }
     }
 }

@@ -22,6 +22,7 @@ fn experiment(topology: &str, adjust: impl FnOnce(&mut Parameters)) -> Experimen
         holding_seconds: 120.0,
         direction: Direction::OneWay,
         link_delay: LinkDelay::Fixed(Duration::ZERO),
+        failures: None,
         wishes: Wishes::default(),
     };
     adjust(&mut parameters);
@@ -154,4 +155,23 @@ fn sampled_bytes_are_close_to_the_sum_over_every_message() {
     }
     assert!(load.searches.messages > 3000);
     assert!((load.between_domains().bytes_per(exact as f64) - 1.0).abs() < 0.02);
+}
+
+#[test]
+fn cut_lightpaths_are_restored_at_once_on_a_ring_and_only_by_the_repair_on_a_line() {
+    let with_cuts = |topology| {
+        run(&experiment(topology, |parameters| {
+            (parameters.contenders, parameters.loads, parameters.calls) =
+                (vec![Contender::Central, FEDERATED], vec![2.0], 20_000);
+            parameters.failures = Some(Failures { per_hour: 1.0, repair_seconds: 40.0 });
+        }))
+    };
+    for point in with_cuts("a,b,1\nb,c,1\nc,a,1") {
+        assert!(point.lightpaths_cut > 1000 && point.restored_within_1s_share.unwrap() > 0.95, "{point:?}");
+    }
+    // The repair and the end of the call race, at rates of 1/40 and 1/120.
+    for point in with_cuts("a,b,1") {
+        assert!((point.restored_share.unwrap() - 0.75).abs() < 0.04, "{point:?}");
+        assert!((point.restoration_time_ms.unwrap() / 30_000.0 - 1.0).abs() < 0.12, "{point:?}");
+    }
 }

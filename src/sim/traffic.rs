@@ -80,6 +80,7 @@ impl Pairs {
 pub enum Stream {
     Calls,
     Engines,
+    Cuts,
 }
 
 pub fn random(seed: u64, replication: u32, stream: Stream) -> Random {

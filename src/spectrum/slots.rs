@@ -205,6 +205,24 @@ impl fmt::Display for SlotSet {
     }
 }
 
+impl std::str::FromStr for SlotSet {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Self, ()> {
+        let mut set = Self::EMPTY;
+        for run in text.split(',').filter(|run| !run.trim().is_empty()) {
+            let (first, last) = run.split_once('-').unwrap_or((run, run));
+            match [first, last].map(|slot| slot.trim().parse::<Slot>()) {
+                [Ok(first), Ok(last)] if first <= last && last < MAX_SLOTS => {
+                    set |= &Self::range(first, last + 1)
+                }
+                _ => return Err(()),
+            }
+        }
+        Ok(set)
+    }
+}
+
 impl fmt::Debug for SlotSet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{{{self}}}")
@@ -241,6 +259,7 @@ mod tests {
             prop_assert_eq!(&set(&a) & &set(&b), set(a.intersection(&b)));
             prop_assert_eq!(&set(&a) - &set(&b), set(a.difference(&b)));
             prop_assert_eq!(set(&a).len(), a.len());
+            prop_assert_eq!(set(&a).to_string().parse(), Ok(set(&a)));
             prop_assert!(set(&a).iter().eq(a.iter().copied()));
             prop_assert_eq!(SlotSet::from_bytes(&set(&a).to_bytes()), Some(set(&a)));
             let fits = a.iter().filter(|first| (0..width).all(|step| a.contains(&(*first + step))));

@@ -1,48 +1,14 @@
 //! BRPC against brute force, on random federations whose interiors block.
 
-use std::fmt::Write;
-
 use rand::{RngExt, SeedableRng};
 
 use super::net::*;
 use crate::federation::{Query, Random};
+use crate::sim::faults::random_federation;
 use crate::spectrum::{Direction, Slot};
-use crate::topology::{self, DomainId};
+use crate::topology::DomainId;
 
 const SLOTS: Slot = 4;
-const NODES: usize = 4;
-
-/// A connected federation with parallel links inside and between domains.
-fn federation(random: &mut Random, domains: usize) -> String {
-    let mut text = String::new();
-    let pairs = |random: &mut Random, count: usize, extra: usize| -> Vec<[usize; 2]> {
-        let mut pairs: Vec<_> = (1..count).map(|to| [random.random_range(0..to), to]).collect();
-        for _ in 0..extra {
-            let from = random.random_range(0..count);
-            pairs.push([from, (from + random.random_range(1..count)) % count]);
-        }
-        pairs
-    };
-    for domain in 0..domains {
-        writeln!(text, "[[domain]]\nname = \"d{domain}\"").unwrap();
-        (0..NODES)
-            .for_each(|node| writeln!(text, "[[domain.node]]\nname = \"n{node}\"\nendpoint = true").unwrap());
-        for [from, to] in pairs(random, NODES, 2) {
-            writeln!(
-                text,
-                "[[domain.link]]\nfrom = \"n{from}\"\nto = \"n{to}\"\nkm = {}",
-                random.random_range(1..30)
-            )
-            .unwrap();
-        }
-    }
-    for ends in pairs(random, domains, 4) {
-        let [from, to] = ends.map(|domain| format!("d{domain}/n{}", random.random_range(0..NODES)));
-        writeln!(text, "[[border]]\nfrom = \"{from}\"\nto = \"{to}\"\nkm = {}", random.random_range(1..30))
-            .unwrap();
-    }
-    text
-}
 
 /// Tries every loop-free path along the chain, on one slot.
 struct BruteForce<'a> {
@@ -94,12 +60,12 @@ fn the_answer_is_the_cheapest_continuous_path_on_its_chain_and_the_first_slot_at
     for seed in 0..60 {
         let mut random = Random::seed_from_u64(seed);
         let domains = random.random_range(2..=5);
-        let mut net =
-            Net::new(&topology::read(federation(&mut random, domains).as_bytes()).unwrap(), SLOTS, |_| {});
+        let mut net = Net::new(&random_federation(&mut random, domains).unwrap(), SLOTS, |_| {});
         let mut lit = Vec::new();
         for _ in 0..40 {
-            let mut endpoint =
-                || format!("d{}/n{}", random.random_range(0..domains), random.random_range(0..NODES));
+            let mut endpoint = || {
+                format!("d{}/{}", random.random_range(0..domains), if random.random() { "a" } else { "b" })
+            };
             let mut query = query(&endpoint(), &endpoint());
             query.direction = if random.random() { Direction::Both } else { Direction::OneWay };
             if query.source == query.destination {

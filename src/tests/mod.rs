@@ -2,8 +2,12 @@
 //! `live` use real sockets, TLS and stores.
 
 mod brpc;
+mod cuts;
+mod distrust;
+mod diversity;
 mod live;
 pub mod net;
+mod policy;
 mod reservation;
 mod routes;
 mod schemes;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use prost::Message as _;
 
+use crate::domain::Service;
 use crate::federation::wire::{self, Received, pb::Envelope};
 use crate::federation::*;
 use crate::sim::{Conditions, World, promises};
@@ -53,6 +54,12 @@ impl Conditions for Tap {
     fn observe(&mut self, _: Time, pce: usize, event: Event) {
         self.events.push((pce, event));
     }
+}
+
+#[derive(Debug)]
+pub struct Made {
+    pub id: LightpathId,
+    pub path: Path,
 }
 
 pub struct Net {
@@ -152,25 +159,25 @@ impl Net {
         }
     }
 
-    pub fn created(&mut self, ticket: Ticket) -> Result<PathReport, Cause> {
+    pub fn created(&mut self, ticket: Ticket) -> Result<Made, Cause> {
         match self.answer(ticket) {
-            Answer::Created(report) => Ok(report),
+            Answer::Created(report) => Ok(Made { id: report.id, path: report.path.unwrap() }),
             Answer::Failed(Failure::Blocked { cause, .. }) => Err(cause),
             other => panic!("{other:?}"),
         }
     }
 
-    pub fn create_with(&mut self, query: Query) -> Result<PathReport, Cause> {
+    pub fn create_with(&mut self, query: Query) -> Result<Made, Cause> {
         let ticket = self.ask_for(query);
         self.created(ticket)
     }
 
-    pub fn create(&mut self, source: &str, destination: &str) -> Result<PathReport, Cause> {
+    pub fn create(&mut self, source: &str, destination: &str) -> Result<Made, Cause> {
         self.create_with(query(source, destination))
     }
 
     /// Creates lightpaths until one is blocked.
-    pub fn fill(&mut self, source: &str, destination: &str) -> Vec<PathReport> {
+    pub fn fill(&mut self, source: &str, destination: &str) -> Vec<Made> {
         std::iter::from_fn(|| self.create(source, destination).ok()).collect()
     }
 
@@ -193,7 +200,7 @@ impl Net {
         }
     }
 
-    pub fn delete(&mut self, lightpath: &PathReport) -> bool {
+    pub fn delete(&mut self, lightpath: &Made) -> bool {
         self.delete_at(lightpath.path.query.source.domain.as_str(), lightpath.id).unwrap()
     }
 
@@ -203,6 +210,44 @@ impl Net {
 
     pub fn state(&self, domain: &str, id: LightpathId) -> Option<State> {
         self.report(domain, id).map(|report| report.state)
+    }
+
+    /// The lightpath's chain, as its source has it now.
+    pub fn chain_of(&self, lightpath: &Made) -> String {
+        self.report(lightpath.path.chain[0].as_str(), lightpath.id)
+            .unwrap()
+            .path
+            .as_ref()
+            .map_or("down".into(), chain)
+    }
+
+    /// Sets a link's service, and lets the consequences play out.
+    pub fn set_link(&mut self, domain: &str, link: &str, service: Service) {
+        let ticket = self.ask(domain, Command::SetLink(link.parse().unwrap(), service));
+        assert!(matches!(self.answer(ticket), Answer::LinkSet { .. }));
+        self.wait(Duration::from_secs(1));
+    }
+
+    pub fn reconfigure(
+        &mut self,
+        domain: &str,
+        change: impl FnOnce(&mut Settings),
+    ) -> Result<Vec<PeerId>, String> {
+        let pce = self.at(domain);
+        let (mut settings, mut result) = (self.world.pces[pce].settings.clone(), Ok(Vec::new()));
+        change(&mut settings);
+        self.world.with(pce, |engine, now| result = engine.reconfigure(now, &settings));
+        if result.is_ok() {
+            self.world.pces[pce].settings = settings;
+        }
+        self.wait(Duration::from_secs(1));
+        result
+    }
+
+    /// What `domain` has counted against `peer`.
+    pub fn violations(&self, domain: &str, peer: &str) -> Vec<(Violation, u64)> {
+        let reports = self.engine(domain).peer_reports().into_iter();
+        reports.filter(|report| report.domain.as_str() == peer).flat_map(|report| report.violations).collect()
     }
 
     /// Hands `to` a message as if `from` had sent it.

@@ -160,3 +160,20 @@ fn a_neighbour_that_lost_its_store_leaves_orphans_for_the_operator() {
     net.delete_at("d5", lightpath.id).unwrap();
     assert!(["d1", "d2", "d5"].iter().all(|domain| net.state(domain, lightpath.id).is_none()));
 }
+
+#[test]
+fn a_disk_that_takes_too_long_blocks_new_lightpaths_and_keeps_the_old() {
+    let mut net = Net::five_domains();
+    let old = net.create("d1/a", "d5/z").unwrap();
+    let used = net.slots_in_use();
+    net.world.conditions.slow_disk = Some(net.at("d3"));
+    assert_eq!(net.create("d1/a", "d5/z").unwrap_err(), Cause::Deadline);
+    net.world.with(net.at("d3"), |engine, _| engine.handle_store_failing());
+    assert_eq!(net.create("d1/a", "d5/z").unwrap_err(), Cause::Store);
+
+    net.world.conditions.slow_disk = None;
+    net.wait(std::time::Duration::from_secs(200));
+    assert_eq!((net.state("d3", old.id), net.slots_in_use()), (Some(State::Active), used));
+    net.create("d1/a", "d5/z").unwrap();
+    net.assert_promises();
+}

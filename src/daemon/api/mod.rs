@@ -1,10 +1,13 @@
 //! The operator API's listener: gRPC with health and reflection, for clients of the operator's own CA.
 
+mod access;
+mod audit;
 mod report;
 mod request;
 mod service;
 
 use std::net::SocketAddr;
+use std::sync::Arc;
 
 use tokio::net::TcpListener;
 use tokio::sync::watch;
@@ -65,8 +68,9 @@ pub async fn listen(
         async move {
             let config = core.config();
             match transport::accept(stream, config.identity.server(config.clients.clients.clone())).await {
-                Ok((stream, _)) => {
-                    let service = PceServer::new(Service { core, addresses })
+                Ok((stream, chain)) => {
+                    let caller = Arc::new(access::Caller::new(chain, config.clients.clone()));
+                    let service = PceServer::new(Service { caller, core, addresses })
                         .max_decoding_message_size(MAX_MESSAGE_BYTES);
                     let stopped = async { drop(stopping.changed().await) };
                     transport::serve(stream, standard.add_service(service), KEEPALIVE, stopped).await;

@@ -2,14 +2,17 @@
 
 use super::{Addresses, pb};
 use crate::daemon::core::Core;
-use crate::federation::{Engine, LightpathId, Path, PathReport};
+use crate::daemon::events::timestamp;
+use crate::domain::Service;
+use crate::federation::{Change, Engine, LightpathId, Path, PathReport, Query, Time};
 use crate::spectrum::Direction;
 
 fn texts(items: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
     items.into_iter().map(|item| item.to_string()).collect()
 }
 
-pub fn status(engine: &Engine, addresses: Addresses) -> pb::Status {
+pub fn status(core: &Core, addresses: Addresses) -> pb::Status {
+    let engine = &core.engine;
     let peers = engine.peer_reports();
     let peers_up = peers.iter().filter(|peer| peer.up).count();
     pb::Status {
@@ -30,6 +33,7 @@ pub fn status(engine: &Engine, addresses: Addresses) -> pb::Status {
         routes_pending: engine.has_routes_to_send(),
         lightpaths: engine.path_reports(|_| true).len() as u32,
         store_failing: engine.is_store_failing(),
+        reload_error: core.reload_error.clone(),
     }
 }
 
@@ -71,7 +75,8 @@ pub fn links(engine: &Engine) -> Vec<pb::Link> {
         from: fibre.from,
         to: fibre.to,
         inter_domain: fibre.border,
-        up: true,
+        up: fibre.service != Service::Down,
+        state: fibre.service.code().into(),
         used: fibre.used.iter().map(u32::from).collect(),
         free: fibre.free as u32,
         km: fibre.km,
@@ -88,24 +93,47 @@ pub fn lightpath(engine: &Engine, report: &PathReport) -> pb::Path {
         id: report.id.to_string(),
         state: report.state.code().into(),
         name: report.name.as_ref().map(ToString::to_string),
-        ..path(engine, &report.path)
+        history: report.history.entries().iter().map(change).collect(),
+        ..report.path.as_ref().map_or_else(|| request(&report.query), |carrier| path(engine, carrier))
+    }
+}
+
+fn change((time, change): &(Time, Change)) -> pb::Change {
+    let on = |chain: &[_], slot| format!("wavelength {slot} on {}", texts(chain).join(" > "));
+    let (event, detail) = match change {
+        Change::Created { chain, slot } => ("created", on(chain, slot)),
+        Change::Repaired => ("repaired", "moved inside this domain, on the same wavelength".into()),
+        Change::Down => ("down", "broken on its chain".into()),
+        Change::Blocked(cause) => ("blocked", cause.to_string()),
+        Change::Restored { chain, slot } => ("restored", on(chain, slot)),
+    };
+    pb::Change { time: timestamp(*time), event: event.into(), detail }
+}
+
+fn request(query: &Query) -> pb::Path {
+    pb::Path {
+        source: query.source.to_string(),
+        destination: query.destination.to_string(),
+        one_way: query.direction == Direction::OneWay,
+        width: query.width.into(),
+        diverse_from: query.diverse_from.map(|diversity| diversity.lightpath.to_string()),
+        node_diverse: query.diverse_from.is_some_and(|diversity| diversity.nodes),
+        avoid: texts(&query.avoid),
+        via: texts(&query.via),
+        ..pb::Path::default()
     }
 }
 
 pub fn path(engine: &Engine, path: &Path) -> pb::Path {
     let segment = engine.segment(path);
     pb::Path {
-        source: path.query.source.to_string(),
-        destination: path.query.destination.to_string(),
-        one_way: path.query.direction == Direction::OneWay,
         chain: texts(&*path.chain),
-        wavelength: path.channel.first.into(),
-        width: path.channel.width.into(),
-        frequency_thz: engine.domain().grid().centre_thz(path.channel),
+        wavelength: Some(path.channel.first.into()),
+        frequency_thz: Some(engine.domain().grid().centre_thz(path.channel)),
         backtracks: path.backtracks,
         hops: texts(&segment.nodes),
         links: texts(segment.all_links()),
         cost: path.cost,
-        ..pb::Path::default()
+        ..request(&path.query)
     }
 }

@@ -6,9 +6,10 @@ use tonic::Status;
 use tonic::metadata::MetadataValue;
 
 use super::{BACKTRACKS_KEY, CAUSE_KEY, pb};
-use crate::federation::{Cause, Command, Engine, Failure, LightpathId, Query};
+use crate::domain::Service;
+use crate::federation::{Cause, Command, Diversity, Engine, Failure, LightpathId, Query};
 use crate::spectrum::Direction;
-use crate::topology::{Endpoint, Name, did_you_mean, nearest};
+use crate::topology::{DomainId, Endpoint, Name, did_you_mean, nearest};
 
 pub fn name(text: &str) -> Result<Name, Status> {
     text.parse().map_err(Status::invalid_argument)
@@ -30,10 +31,47 @@ pub fn endpoint(engine: &Engine, text: &str) -> Result<Endpoint, Status> {
 
 pub fn query(engine: &Engine, request: &pb::PathRequest) -> Result<Arc<Query>, Status> {
     let query = Query::new(endpoint(engine, &request.source)?, endpoint(engine, &request.destination)?);
+    if request.node_diverse && request.diverse_from.is_none() {
+        return Err(Status::invalid_argument("node diversity needs a lightpath to be diverse from"));
+    }
+    let other = request.diverse_from.as_deref().map(|other| lightpath(engine, other)).transpose()?;
+    let mut via = domains(&request.via)?;
+    if via.first().is_some_and(|first| *first != query.source.domain) {
+        via.insert(0, query.source.domain.clone());
+    }
+    if via.last().is_some_and(|last| *last != query.destination.domain) {
+        via.push(query.destination.domain.clone());
+    }
+    let avoid = domains(&request.avoid)?;
+    // A slip here would quietly send the lightpath through the very domain that it should avoid.
+    if let Some(unknown) = avoid.iter().find(|domain| !engine.has_heard_of(domain)) {
+        let routes = engine.route_reports();
+        let help = did_you_mean(unknown.as_str(), routes.iter().map(|route| route.destination.as_str()));
+        let help = help.map(|help| format!("; {help}")).unwrap_or_default();
+        return Err(Status::invalid_argument(format!(
+            "there is no route to {unknown:?}, the domain to avoid{help}"
+        )));
+    }
     Ok(Arc::new(Query {
         direction: if request.one_way { Direction::OneWay } else { Direction::Both },
+        diverse_from: other.map(|lightpath| Diversity { lightpath, nodes: request.node_diverse }),
+        avoid,
+        via,
         ..query
     }))
+}
+
+fn domains(names: &[String]) -> Result<Vec<DomainId>, Status> {
+    names.iter().map(|name| name.trim().to_lowercase().parse().map_err(Status::invalid_argument)).collect()
+}
+
+pub fn set_link(request: &pb::SetLinkRequest) -> Result<Command, Status> {
+    let service = [Service::Up, Service::Draining, Service::Down]
+        .into_iter()
+        .find(|service| service.code() == request.state);
+    let service =
+        service.ok_or_else(|| Status::invalid_argument("a link's state is up, draining or down"))?;
+    Ok(Command::SetLink(name(&request.id)?, service))
 }
 
 pub fn lightpath(engine: &Engine, text: &str) -> Result<LightpathId, Status> {
@@ -60,9 +98,16 @@ pub fn refusal(engine: &Engine, command: &Command, failure: &Failure) -> Status 
             status.metadata_mut().insert(BACKTRACKS_KEY, (*backtracks).into());
             status
         }
-        Failure::NotTheSource { .. } | Failure::SameEndpoint => Status::invalid_argument(message),
+        Failure::NotTheSource { .. } | Failure::SameEndpoint | Failure::Contradiction(_) => {
+            Status::invalid_argument(message)
+        }
         Failure::NameTaken(_) => Status::already_exists(message),
         Failure::UnknownLightpath(id) => unknown(&id.to_string()),
+        Failure::UnknownLink(name) => {
+            let links: Vec<Name> = engine.domain().fibres().map(|fibre| fibre.link).collect();
+            let help = did_you_mean(name.as_str(), links.iter().map(Name::as_str));
+            Status::not_found(message + &help.map(|help| format!("; {help}")).unwrap_or_default())
+        }
         Failure::NotStored => Status::aborted(message),
     }
 }
@@ -79,6 +124,11 @@ fn detail(engine: &Engine, query: &Query, cause: Cause) -> Option<String> {
             };
             let help = did_you_mean(end.node.as_str(), engine.domain().endpoint_names().map(Name::as_str));
             Some(format!(" {end}; {}", help.unwrap_or_else(|| "this domain has no endpoints".into())))
+        }
+        Cause::NoRoute | Cause::NoWavelength
+            if query.diverse_from.is_some() || !query.avoid.is_empty() || !query.via.is_empty() =>
+        {
+            Some(" within the request's constraints".into())
         }
         Cause::NoRoute => {
             let (routes, wanted) = (engine.route_reports(), query.destination.domain.as_str());

@@ -1,13 +1,20 @@
 //! The operator API's calls.
 
+use std::sync::Arc;
+
+use serde::Serialize;
 use tonic::{Request, Response, Status};
 
+use super::access::Caller;
+use super::audit;
 use super::request::{self, refusal};
 use super::{Addresses, pb, report};
 use crate::daemon::core::{Core, Handle};
 use crate::federation::{Answer, Command};
 
+#[derive(Clone)]
 pub struct Service {
+    pub caller: Arc<Caller>,
     pub core: Handle,
     pub addresses: Addresses,
 }
@@ -24,6 +31,7 @@ impl Service {
         &self,
         read: impl FnOnce(&Core) -> Result<T, Status> + Send + 'static,
     ) -> Reply<T> {
+        self.caller.may_read(&self.core.config())?;
         self.core.call(|core| read(core)).await.ok_or_else(stopping)?.map(Response::new)
     }
 
@@ -38,6 +46,7 @@ impl Service {
         command: impl FnOnce(&Core) -> Result<Command, Status> + Send + 'static,
         message: impl FnOnce(&Core, &Command, Answer) -> Option<T> + Send + 'static,
     ) -> Reply<T> {
+        self.caller.may_read(&self.core.config())?;
         let answered = self.core.ask(|core, reply| match command(core) {
             Err(status) => drop(reply.send(Err(status))),
             Ok(command) => core.command(command.clone(), move |core, answer| {
@@ -51,6 +60,32 @@ impl Service {
         });
         answered.await.ok_or_else(stopping)?.map(Response::new)
     }
+
+    /// Makes a change for an operator, and writes it to the audit log before the answer goes out. It has
+    /// a task of its own, so that hanging up does not keep a client out of the log.
+    async fn change<R, T, F>(
+        &self,
+        action: &'static str,
+        request: Request<R>,
+        change: impl FnOnce(Self, R) -> F + Send + 'static,
+    ) -> Reply<T>
+    where
+        R: Serialize + Send + 'static,
+        T: Serialize + Send + Sync + 'static,
+        F: Future<Output = Reply<T>> + Send,
+    {
+        let (service, config, caller) = (self.clone(), self.core.config(), self.caller.clone());
+        let audited = tokio::spawn(async move {
+            let entry = audit::Entry::new(&caller.name, action, request.get_ref());
+            let result = match caller.may_change(&config) {
+                Ok(()) => change(service, request.into_inner()).await,
+                Err(denied) => Err(denied),
+            };
+            entry.write(&config.audit, result.as_ref().map(Response::get_ref)).await;
+            result
+        });
+        audited.await.map_err(|_| stopping())?
+    }
 }
 
 #[tonic::async_trait]
@@ -59,10 +94,11 @@ impl pb::pce_server::Pce for Service {
     type ListRoutesStream = Rows<pb::Route>;
     type ListLinksStream = Rows<pb::Link>;
     type ListPathsStream = Rows<pb::Path>;
+    type BackupStream = Rows<pb::BackupRecord>;
 
     async fn get_status(&self, _: Request<pb::GetStatusRequest>) -> Reply<pb::Status> {
         let addresses = self.addresses;
-        self.read(move |core| Ok(report::status(&core.engine, addresses))).await
+        self.read(move |core| Ok(report::status(core, addresses))).await
     }
 
     async fn list_peers(&self, _: Request<pb::ListRequest>) -> Reply<Self::ListPeersStream> {
@@ -102,26 +138,56 @@ impl pb::pce_server::Pce for Service {
     }
 
     async fn create_path(&self, request: Request<pb::PathRequest>) -> Reply<pb::Path> {
-        let command = move |core: &Core| {
-            let name = request.get_ref().name.as_deref().map(request::name).transpose()?;
-            Ok(Command::Create { query: request::query(&core.engine, request.get_ref())?, name })
-        };
-        self.run(command, |core, _, answer| match answer {
-            Answer::Created(created) => Some(report::lightpath(&core.engine, &created)),
-            _ => None,
+        self.change("create", request, |service, request| async move {
+            let command = move |core: &Core| {
+                let name = request.name.as_deref().map(request::name).transpose()?;
+                Ok(Command::Create { query: request::query(&core.engine, &request)?, name })
+            };
+            let message = |core: &Core, _: &Command, answer| match answer {
+                Answer::Created(created) => Some(report::lightpath(&core.engine, &created)),
+                _ => None,
+            };
+            service.run(command, message).await
         })
         .await
     }
 
     async fn delete_path(&self, request: Request<pb::PathId>) -> Reply<pb::Deleted> {
-        let command =
-            move |core: &Core| request::lightpath(&core.engine, &request.get_ref().id).map(Command::Delete);
-        self.run(command, |_, command, answer| match (command, answer) {
-            (Command::Delete(id), Answer::Deleted { pending }) => {
-                Some(pb::Deleted { id: id.to_string(), pending })
-            }
-            _ => None,
+        self.change("delete", request, |service, request| async move {
+            let command =
+                move |core: &Core| request::lightpath(&core.engine, &request.id).map(Command::Delete);
+            let message = |_: &Core, command: &Command, answer| match (command, answer) {
+                (Command::Delete(id), Answer::Deleted { pending }) => {
+                    Some(pb::Deleted { id: id.to_string(), pending })
+                }
+                _ => None,
+            };
+            service.run(command, message).await
         })
         .await
+    }
+
+    async fn set_link(&self, request: Request<pb::SetLinkRequest>) -> Reply<pb::LinkSet> {
+        self.change("set-link", request, |service, request| async move {
+            let message = |_: &Core, command: &Command, answer| match (command, answer) {
+                (Command::SetLink(link, _), Answer::LinkSet { service, repaired, broken }) => {
+                    let (repaired, broken) = (repaired as u32, broken as u32);
+                    Some(pb::LinkSet { id: link.to_string(), state: service.code().into(), repaired, broken })
+                }
+                _ => None,
+            };
+            service.run(move |_| request::set_link(&request), message).await
+        })
+        .await
+    }
+
+    async fn backup(&self, _: Request<pb::ListRequest>) -> Reply<Self::BackupStream> {
+        self.caller.may_change(&self.core.config())?;
+        let records = self.read(|core| Ok(core.engine.records())).await?.into_inner();
+        let rows = records.iter().map(|record| match serde_json::to_string(record) {
+            Ok(json) => Ok(pb::BackupRecord { json }),
+            Err(error) => Err(Status::internal(error.to_string())),
+        });
+        Ok(Response::new(tokio_stream::iter(rows.collect::<Vec<_>>())))
     }
 }

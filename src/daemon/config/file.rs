@@ -48,6 +48,8 @@ pub struct PeeringTable {
 pub struct ApiTable {
     pub listen: Spanned<SocketAddr>,
     pub client_ca: Spanned<PathBuf>,
+    pub operators: Option<Vec<String>>,
+    pub audit_log: Option<PathBuf>,
 }
 
 #[derive(Deserialize)]
@@ -74,6 +76,12 @@ pub struct PeerTable {
     pub address: Option<Spanned<String>>,
     pub ca: Spanned<PathBuf>,
     pub tls_name: Option<Spanned<String>>,
+    pub transit: Option<Spanned<toml::Value>>,
+    pub preference: Option<Spanned<i64>>,
+    pub quota: Option<Spanned<i64>>,
+    pub slots: Option<Spanned<toml::Value>>,
+    pub accept_prefixes: Option<Vec<ipnet::IpNet>>,
+    pub max_rate: Option<Spanned<i64>>,
     pub max_requests: Option<Spanned<i64>>,
     pub max_holds: Option<Spanned<i64>>,
     pub max_routes: Option<Spanned<i64>>,

@@ -2,6 +2,7 @@
 
 mod client;
 mod file;
+mod policy;
 mod source;
 
 use std::net::SocketAddr;
@@ -10,14 +11,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use rustls::pki_types::ServerName;
-use toml::Spanned;
 
 pub use client::ClientConfig;
 use file::{File, PeerTable, SearchTable};
 use source::Source;
 
 use super::tls::{self, Identity, Trust};
-use crate::federation::{MAX_BACKTRACKS, Policy, Scheme, Settings, Tuning, Wishes};
+use crate::federation::{MAX_BACKTRACKS, Scheme, Settings, Tuning, Wishes};
 use crate::topology::{self, DomainId, Problem};
 
 pub struct Config {
@@ -30,6 +30,9 @@ pub struct Config {
     pub identity: Identity,
     /// Who may call the operator API.
     pub clients: Trust,
+    /// The names of the clients who may change things. `None` is all of them.
+    pub operators: Option<Vec<String>>,
+    pub audit: PathBuf,
     pub peers: Vec<Arc<PeerConfig>>,
     /// What is wrong, but no reason to keep the other sessions and the lightpaths from running.
     pub faults: Vec<Problem>,
@@ -70,7 +73,6 @@ impl Config {
         faults.extend(source.expiry(&file.tls.ca).into_iter().chain(source.expiry(&file.api.client_ca)));
 
         let mut peers: Vec<Arc<PeerConfig>> = Vec::new();
-        let mut policies = Vec::new();
         for table in &file.peer {
             let peer = read_peer(source, table)?;
             if peer.domain == file.domain || peers.iter().any(|other| other.domain == peer.domain) {
@@ -88,13 +90,14 @@ impl Config {
                     .help("give the operator API a CA of its own"));
             }
             faults.extend(source.expiry(&table.ca));
-            policies.push((peer.domain.clone(), read_policy(source, table)?));
             peers.push(Arc::new(peer));
         }
 
         let names: Vec<DomainId> = peers.iter().map(|peer| peer.domain.clone()).collect();
         let network = topology::read_network(&source.read(&file.network)?, &names)
             .map_err(|problem| problem.in_file(source.path(&file.network).display()))?;
+        let policies = file.peer.iter().map(|table| policy::read(source, table, network.grid));
+        let policies = names.into_iter().zip(policies.collect::<Result<Vec<_>, _>>()?).collect();
         let linked =
             |table: &&PeerTable| network.borders.iter().any(|border| border.peer == *table.domain.get_ref());
         faults.extend(file.peer.iter().filter(|table| !linked(table)).map(|table| {
@@ -121,6 +124,8 @@ impl Config {
             keepalive: source.seconds(&file.peering.keepalive_seconds)?.unwrap_or(Duration::from_secs(2)),
             identity,
             clients,
+            audit: source.resolve(file.api.audit_log.as_deref().unwrap_or(Path::new("audit.log"))),
+            operators: file.api.operators,
             peers,
             faults,
         })
@@ -135,16 +140,6 @@ fn read_peer(source: Source, table: &PeerTable) -> Result<PeerConfig, Problem> {
         domain,
         address,
         trust: source.trust(&table.ca)?,
-    })
-}
-
-fn read_policy(source: Source, table: &PeerTable) -> Result<Policy, Problem> {
-    let default = Policy::default();
-    let limit = |value: &Option<Spanned<i64>>| source.number(value, 1..=1_000_000);
-    Ok(Policy {
-        max_requests: limit(&table.max_requests)?.unwrap_or(default.max_requests),
-        max_holds: limit(&table.max_holds)?.unwrap_or(default.max_holds),
-        max_routes: limit(&table.max_routes)?.unwrap_or(default.max_routes),
     })
 }
 

@@ -22,15 +22,18 @@ impl Rules for Federated {
 
     /// The shortest chain that does not contain the neighbour.
     fn choose_route(&self, candidates: &[Candidate]) -> Option<usize> {
-        best(candidates, |route| !route.loops, |route| (route.len, route.order))
+        best(candidates, |route| route.open && !route.loops, |route| (route.len, route.order))
     }
 
     fn spreading(&self) -> Spreading {
         Spreading::Replies
     }
 
-    /// Most free slots first, then the shortest chain. The peer's name breaks ties, so that runs repeat.
+    /// The operator's preference, then most free slots, then the shortest chain. The peer's name breaks
+    /// ties, so that runs repeat.
     fn choose_exit(&self, exits: &[Exit]) -> Option<usize> {
-        best(exits, Exit::is_usable, |exit| (Reverse(exit.likely.len()), exit.route_len, exit.order))
+        best(exits, Exit::is_usable, |exit| {
+            (Reverse(exit.preference), Reverse(exit.likely.len()), exit.route_len, exit.order)
+        })
     }
 }

@@ -30,7 +30,7 @@ impl Rules for Obgp {
     /// The shortest chain with a free wavelength, the same for all neighbours. If none has one, the
     /// shortest stays, with its empty set, so that the destination is still known.
     fn choose_route(&self, candidates: &[Candidate]) -> Option<usize> {
-        best(candidates, |_| true, |route| (route.free == 0, route.len, route.order))
+        best(candidates, |route| route.open, |route| (route.free == 0, route.len, route.order))
     }
 
     fn spreading(&self) -> Spreading {

@@ -21,7 +21,7 @@ impl Rules for Paper {
         best(
             exits,
             |exit| !exit.likely.is_empty(),
-            |exit| (Reverse(exit.route_free.len()), exit.route_len, exit.order),
+            |exit| (Reverse(exit.preference), Reverse(exit.route_free.len()), exit.route_len, exit.order),
         )
     }
 
@@ -31,7 +31,11 @@ impl Rules for Paper {
 
     /// The freest route that does not contain the neighbour.
     fn choose_route(&self, candidates: &[Candidate]) -> Option<usize> {
-        best(candidates, |route| !route.loops, |route| (Reverse(route.free), route.len, route.order))
+        best(
+            candidates,
+            |route| route.open && !route.loops,
+            |route| (Reverse(route.free), route.len, route.order),
+        )
     }
 
     fn spreading(&self) -> Spreading {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::pb::{self, envelope::Body};
+use crate::domain::Service;
 use crate::federation::message::*;
 use crate::federation::{Cause, ConnectionId, LightpathId, PathKey, StoreId, Violation};
 use crate::spectrum::{Direction, Grid, MAX_SLOTS, SlotSet};
@@ -36,6 +37,15 @@ fn body(body: Body) -> Option<Received> {
             adverts: each(routes.routes, limits::DOMAINS, advert)?,
             availability: routes.availability,
         }),
+        Body::Links(pb::Links { draining, down }) => {
+            let states = [(down, Service::Down), (draining, Service::Draining)];
+            let states = states
+                .into_iter()
+                .flat_map(|(names, service)| names.into_iter().map(move |name| (name, service)));
+            Message::Links(each(states.collect(), limits::LINKS_PER_PEER, |(name, service)| {
+                Some((parse(name)?, service))
+            })?)
+        }
         Body::Search(message) => Message::Search(Box::new(search(message)?)),
         Body::Reply(message) => Message::Reply(Box::new(reply(message)?)),
         Body::Reserve(reserve) => Message::Reserve(Reserve {
@@ -111,6 +121,11 @@ fn query(query: pb::Query) -> Option<Query> {
         destination: parse(query.destination)?,
         direction: if query.one_way { Direction::OneWay } else { Direction::Both },
         width: query.width.try_into().ok().filter(|width| (1..=MAX_SLOTS).contains(width))?,
+        diverse_from: query
+            .diverse_from
+            .map(|id| Diversity { lightpath: LightpathId(id), nodes: query.node_diverse }),
+        avoid: each(query.avoid, MAX_CHAIN, parse)?,
+        via: each(query.via, MAX_CHAIN, parse)?,
     })
 }
 

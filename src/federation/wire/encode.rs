@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::pb::{self, envelope::Body};
+use crate::domain::Service;
 use crate::federation::ConnectionId;
 use crate::federation::message::*;
 use crate::spectrum::Direction;
@@ -34,6 +35,16 @@ pub fn encode(message: &Message) -> pb::Envelope {
             routes: routes.adverts.iter().map(route).collect(),
             availability: routes.availability,
         }),
+        Message::Links(states) => {
+            let names = |wanted| {
+                states
+                    .iter()
+                    .filter(|(_, service)| *service == wanted)
+                    .map(|(name, _)| name.to_string())
+                    .collect()
+            };
+            Body::Links(pb::Links { draining: names(Service::Draining), down: names(Service::Down) })
+        }
         Message::Search(message) => Body::Search(search(message)),
         Message::Reply(message) => Body::Reply(reply(message)),
         Message::Reserve(reserve) => Body::Reserve(pb::Reserve {
@@ -92,6 +103,10 @@ fn query(query: &Query) -> pb::Query {
         destination: query.destination.to_string(),
         one_way: query.direction == Direction::OneWay,
         width: query.width.into(),
+        diverse_from: query.diverse_from.map(|diversity| diversity.lightpath.0),
+        node_diverse: query.diverse_from.is_some_and(|diversity| diversity.nodes),
+        avoid: texts(&query.avoid),
+        via: texts(&query.via),
     }
 }
 

@@ -34,6 +34,7 @@ pub fn settings(experiment: &Experiment, traffic: Option<&str>) -> Value {
         "holding_time": parameters.holding_seconds,
         "direction": parameters.direction,
         "link_delay": parameters.link_delay.to_string(),
+        "failures": parameters.failures,
         "rounds": tuning(Scheme::Federated).detours,
         "backtracks": {"federated": tuning(Scheme::Federated).backtracks, "paper": tuning(Scheme::Paper).backtracks},
         "obgp_timer": tuning(Scheme::Obgp).update_period.map(|period| period.as_secs_f64()),

@@ -8,7 +8,7 @@ use crate::sim::Point;
 /// is left out.
 pub fn summary(points: &[Point]) -> Vec<Vec<String>> {
     type Column = (&'static str, usize, fn(&Point) -> f64);
-    const COLUMNS: [Column; 10] = [
+    const COLUMNS: [Column; 14] = [
         ("BACKTRACKED %", 2, |point| 100.0 * point.backtrack_probability),
         ("EACH", 1, |point| point.backtracks_per_backtracked_call),
         ("CHAIN", 2, |point| point.mean_chain_length),
@@ -19,6 +19,10 @@ pub fn summary(points: &[Point]) -> Vec<Vec<String>> {
         ("ENTRIES", 1, |point| point.route_entries_per_call),
         ("BYTES", 0, |point| point.bytes_per_call),
         ("INTERIOR", 1, |point| point.interior_updates_per_call),
+        ("CUT", 0, |point| point.lightpaths_cut as f64),
+        ("RESTORED %", 1, |point| 100.0 * point.restored_share.unwrap_or(0.0)),
+        ("IN 1 s %", 1, |point| 100.0 * point.restored_within_1s_share.unwrap_or(0.0)),
+        ("MEAN ms", 1, |point| point.restoration_time_ms.unwrap_or(0.0)),
     ];
     let shown: Vec<&Column> =
         COLUMNS.iter().filter(|(.., measure)| points.iter().any(|point| measure(point) != 0.0)).collect();

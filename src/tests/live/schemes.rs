@@ -25,7 +25,7 @@ async fn one_request_sequence_gives_the_same_chains_and_wavelengths_in_virtual_t
                 let path = &simulated.path;
                 assert_eq!(
                     (chain(path), path.channel.first.into(), path.backtracks),
-                    (live.chain.join(" "), live.wavelength, live.backtracks)
+                    (live.chain.join(" "), live.wavelength(), live.backtracks)
                 );
                 backtracks += live.backtracks;
                 lit.push((simulated, live, client));

@@ -33,7 +33,7 @@ async fn two_hundred_requests_from_both_ends_book_no_slot_twice_and_send_no_rout
     }
 
     // All of them cross the one link between d1 and d2.
-    let mut slots: Vec<u32> = created.iter().map(|(_, path)| path.wavelength).collect();
+    let mut slots: Vec<u32> = created.iter().map(|(_, path)| path.wavelength()).collect();
     slots.sort_unstable();
     assert_eq!(slots, [0, 1, 2, 3, 4, 5, 6, 7]);
     for (index, path) in created {

@@ -77,8 +77,8 @@ fn items<'a>(text: &'a str, raw: &'a [&RawValue]) -> impl Iterator<Item = Result
                 (_, Value::Null) => {}
                 (_, Value::String(text)) => item.add(key, text),
                 ("pos", Value::Array(pair)) if pair.len() == 2 => {
-                    item.add("lon", &pair[0].to_string());
-                    item.add("lat", &pair[1].to_string());
+                    item.add("lon", pair[0].to_string().trim_matches('"'));
+                    item.add("lat", pair[1].to_string().trim_matches('"'));
                 }
                 _ => item.add(key, &value.to_string()),
             }

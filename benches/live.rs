@@ -1,0 +1,148 @@
+//! Real processes on loopback, with the five-domains lab: set-up, restoration, and a peer that floods.
+//!
+//! Run it with `cargo bench --features __internal --bench live`.
+
+use std::error::Error;
+use std::path::Path;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use lightfed::internal::pb::PathRequest;
+use lightfed::internal::*;
+use tokio::task::JoinSet;
+use tokio_stream::StreamExt;
+
+type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_lightfed");
+const PATIENCE: Duration = Duration::from_secs(10);
+
+fn report(what: &str, mut times: Vec<Duration>) {
+    times.sort();
+    let at = |share: f64| times[((times.len() - 1) as f64 * share) as usize].as_secs_f64() * 1e3;
+    println!(
+        "{what:<44} median {:6.2} ms, 99th percentile {:6.2} ms, {} samples",
+        at(0.5),
+        at(0.99),
+        times.len()
+    );
+}
+
+async fn set_up_times(source: &Client, count: usize) -> Outcome<Vec<Duration>> {
+    let mut times = Vec::new();
+    for _ in 0..count {
+        let start = Instant::now();
+        let via = ["d2", "d3", "d4"].map(String::from).into();
+        let path = source.create(PathRequest { via, ..PathRequest::between("d1/a", "d5/z") }).await?;
+        times.push(start.elapsed());
+        source.delete(&path.id).await?;
+    }
+    Ok(times)
+}
+
+/// From before `link down` is sent until the source lists the lightpath as active on the other chain.
+async fn restoration_times(source: &Client, cutter: &Client) -> Outcome<Vec<Duration>> {
+    let mut times = Vec::new();
+    for _ in 0..100 {
+        let path = source.create(PathRequest::between("d1/a", "d5/z")).await?;
+        let link = if path.chain.len() == 4 { "d3-d5" } else { "d3-d4" };
+        let start = Instant::now();
+        cutter.set_link(link, "down").await?;
+        loop {
+            let now = source.path(&path.id).await?;
+            if now.state == "active" && now.chain != path.chain {
+                break;
+            } else if start.elapsed() > PATIENCE {
+                return Err("the lightpath was not restored".into());
+            }
+        }
+        times.push(start.elapsed());
+        cutter.set_link(link, "up").await?;
+        source.delete(&path.id).await?;
+        tokio::time::sleep(Duration::from_millis(60)).await;
+    }
+    Ok(times)
+}
+
+async fn throughput(source: &Client) -> Outcome {
+    const CLIENTS: usize = 64;
+    const EACH: usize = 100;
+    let (start, mut clients) = (Instant::now(), JoinSet::new());
+    for source in std::iter::repeat_n(source.clone(), CLIENTS) {
+        clients.spawn(async move { set_up_times(&source, EACH).await });
+    }
+    clients.join_all().await.into_iter().try_for_each(|times| times.map(drop))?;
+    let rate = (CLIENTS * EACH) as f64 / start.elapsed().as_secs_f64();
+    println!("{:<44} {rate:.0} a second, each deleted too", format!("Set-up by {CLIENTS} clients at once"));
+    Ok(())
+}
+
+/// Takes d4's place, and sends d3 releases as fast as it will read them.
+async fn flood(dir: &Path) -> Outcome {
+    let d4 = Config::load(&dir.join("d4/pce.toml"))?;
+    let d3 = d4.peer(&"d3".parse()?).ok_or("d3 is no peer")?;
+    let stream = connect(
+        d3.address.as_deref().ok_or("no address")?,
+        &d3.tls_name,
+        d3.trust.client(Some(&d4.identity)),
+    )
+    .await?;
+    let (domain, grid) = (d4.settings.domain, d4.settings.network.grid);
+    let hello = Hello {
+        domain,
+        scheme: "federated".parse()?,
+        grid,
+        links: vec!["d3-d4".parse()?],
+        store: StoreId(1),
+        boot: 1,
+    };
+    let release = |number| {
+        wire::encode(&Message::Release(ConnectionId { lightpath: LightpathId(number), instance: 0 }))
+    };
+    let messages =
+        tokio_stream::once(wire::encode_hello(&hello)).chain(tokio_stream::iter((0..5_000_000).map(release)));
+    let mut answers =
+        PeeringClient::new(channel(stream, PATIENCE).await?).session(messages).await?.into_inner();
+    while answers.message().await?.is_some() {}
+    Err("the flood ended too soon".into())
+}
+
+async fn short_set_up_times(source: &Client) -> Outcome<Vec<Duration>> {
+    let mut times = Vec::new();
+    for _ in 0..1000 {
+        let start = Instant::now();
+        let path = source.create(PathRequest::between("d2/core", "d5/z")).await?;
+        times.push(start.elapsed());
+        source.delete(&path.id).await?;
+    }
+    Ok(times)
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Outcome {
+    let dir = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
+    let init = "lab init --topology five-domains --wavelengths 128 --base-port 19400 --dir .";
+    Command::new(PROGRAM).args(init.split(' ')).current_dir(&dir).output()?;
+    let mut lab = Lab::spawn(Path::new(PROGRAM), dir.path())?;
+    let pces = lab.ready().await?;
+
+    report("Set-up across five domains, one at a time", set_up_times(&pces[0], 500).await?);
+    throughput(&pces[0]).await?;
+    report("Restoration after a border link is cut", restoration_times(&pces[0], &pces[2]).await?);
+
+    lab.members[3].stop();
+    lab.next_exit().await;
+    report("Set-up through d3", short_set_up_times(&pces[1]).await?);
+    let folder = dir.path().to_owned();
+    let flooder = std::thread::spawn(move || {
+        tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(flood(&folder))
+    });
+    tokio::time::sleep(Duration::from_millis(500)).await;
+    let flooded = short_set_up_times(&pces[1]).await?;
+    if flooder.is_finished() {
+        return flooder.join().map_err(|_| "the flood panicked")?;
+    }
+    report("The same while another peer floods d3", flooded);
+    lab.stop().await;
+    Ok(())
+}

@@ -1,0 +1,52 @@
+//! The policy keys of a `[[peer]]` table.
+
+use toml::{Spanned, Value};
+
+use super::file::PeerTable;
+use super::source::Source;
+use crate::federation::Policy;
+use crate::spectrum::{Grid, SlotSet};
+use crate::topology::{DomainId, Problem};
+
+pub fn read(source: Source, table: &PeerTable, grid: Grid) -> Result<Policy, Problem> {
+    let default = Policy::default();
+    let limit = |value: &Option<Spanned<i64>>| source.number(value, 1..=1_000_000);
+    Ok(Policy {
+        transit: table.transit.as_ref().map(|value| source.check(value, transit)).transpose()?.flatten(),
+        preference: source.number(&table.preference, -1_000_000..=1_000_000)?.unwrap_or(default.preference),
+        quota: source.number(&table.quota, 0..=1_000_000)?,
+        slots: table
+            .slots
+            .as_ref()
+            .map(|value| source.check(value, |value| slots(value, grid)))
+            .transpose()?,
+        accept_prefixes: table.accept_prefixes.clone(),
+        max_rate: source.number(&table.max_rate, 1..=1_000_000)?.unwrap_or(default.max_rate),
+        max_requests: limit(&table.max_requests)?.unwrap_or(default.max_requests),
+        max_holds: limit(&table.max_holds)?.unwrap_or(default.max_holds),
+        max_routes: limit(&table.max_routes)?.unwrap_or(default.max_routes),
+    })
+}
+
+fn transit(value: &Value) -> Result<Option<Vec<DomainId>>, String> {
+    const EXPECTED: &str = "`transit` is true, false, or a list of source domains such as [\"d1\", \"d2\"]";
+    match value {
+        Value::Boolean(all) => Ok((!all).then(Vec::new)),
+        Value::Array(sources) => sources
+            .iter()
+            .map(|source| source.as_str().ok_or(EXPECTED)?.parse())
+            .collect::<Result<_, _>>()
+            .map(Some),
+        _ => Err(EXPECTED.into()),
+    }
+}
+
+/// `"0-39,50"`, or a list of numbers.
+fn slots(value: &Value, grid: Grid) -> Result<SlotSet, String> {
+    let text = match value {
+        Value::String(text) => text.clone(),
+        other => other.to_string().trim_matches(['[', ']']).into(),
+    };
+    let slots = text.parse().ok().filter(|slots: &SlotSet| slots.is_subset(&grid.all()));
+    slots.ok_or_else(|| format!("`slots` lists slots from 0 to {}, as in \"0-3,7\"", grid.slots - 1))
+}

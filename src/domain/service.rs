@@ -1,0 +1,102 @@
+//! Links in and out of service, and keeping lightpaths off them.
+
+use serde::{Deserialize, Serialize};
+
+use super::ted::{FarEnd, Hop};
+use super::{Domain, LinkId, Need, Onward, Port, Segment, Wanted};
+use crate::spectrum::{Channel, SlotSet};
+use crate::topology::Name;
+
+/// From best to worst.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Service {
+    #[default]
+    Up,
+    /// It carries what it has, and takes nothing new.
+    Draining,
+    Down,
+}
+
+/// Whose word on a link's service it is. Only a border link has a far side.
+#[derive(Clone, Copy)]
+pub enum Side {
+    Own,
+    Far,
+}
+
+impl Service {
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::Up => "up",
+            Self::Draining => "draining",
+            Self::Down => "down",
+        }
+    }
+}
+
+impl Domain {
+    /// The worse of what the two sides say.
+    pub fn service(&self, link: LinkId) -> Service {
+        self.ted.link(link).service()
+    }
+
+    pub fn own_service(&self, link: LinkId) -> Service {
+        self.ted.link(link).service[Side::Own as usize]
+    }
+
+    pub fn set_service(&mut self, link: LinkId, side: Side, service: Service) {
+        self.ted.set_service(link, side, service);
+    }
+
+    /// The links that this domain's operator has taken out of service.
+    pub fn out_of_service(&self) -> Vec<(Name, Service)> {
+        let states = self.ted.links().map(|(id, link)| (link.fibre.name.clone(), self.own_service(id)));
+        states.filter(|(_, service)| *service != Service::Up).collect()
+    }
+
+    /// Moves a lit segment to another way between the same ports, on the same channel. If there is none,
+    /// nothing changes.
+    pub fn repair(&mut self, segment: &Segment, channel: Channel, need: &Need) -> Option<Segment> {
+        let is_down = |port| matches!(port, Port::Border(link) if self.service(link) == Service::Down);
+        if is_down(segment.entry) || is_down(segment.exit) {
+            return None;
+        }
+        let slots = channel.slots();
+        segment.fibres(need.direction).for_each(|hop| self.ted.vacate(hop, &slots));
+        let first = SlotSet::single(channel.first);
+        let (from, to) =
+            ([(segment.entry, first.clone())], [Onward { port: segment.exit, cost: 0, slots: first }]);
+        let repaired = self
+            .cheapest(need, &from, &to, Wanted::Cheapest)
+            .first()
+            .map(|crossing| crossing.segment.clone());
+        repaired
+            .as_ref()
+            .unwrap_or(segment)
+            .fibres(need.direction)
+            .for_each(|hop| self.ted.occupy(hop, &slots));
+        repaired
+    }
+
+    pub fn interior_cost(&self, segment: &Segment) -> u64 {
+        segment.interior.iter().map(|hop| self.metric(hop.link)).sum()
+    }
+
+    /// Bars a lightpath from another's links, and from links that share a risk group with them. With
+    /// `nodes_but`, it also bars it from the other's nodes, except for those ports.
+    pub fn keep_clear_of(&self, need: &mut Need, other: &Segment, nodes_but: Option<&[Port]>) {
+        let links: Vec<LinkId> = other.hops().map(|Hop { link, .. }| link).collect();
+        let risks: Vec<&Name> =
+            links.iter().flat_map(|link| &self.ted.link(*link).fibre.risk_groups).collect();
+        let shunned = |node: &_| nodes_but.is_some_and(|spared| !spared.contains(&Port::Endpoint(*node)));
+        let nodes: Vec<_> = self.nodes_of(other).filter(shunned).collect();
+        let barred = self.ted.links().filter(|(id, link)| {
+            links.contains(id)
+                || link.fibre.risk_groups.iter().any(|risk| risks.contains(&risk))
+                || nodes.iter().any(|node| link.near == *node || link.far == FarEnd::Node(*node))
+        });
+        need.barred.extend(barred.map(|(id, _)| id));
+        need.barred.sort_unstable();
+    }
+}

@@ -1,0 +1,96 @@
+//! Links going down and coming back. A domain first repairs a lightpath inside itself, on the same
+//! channel and without telling anyone. Only if it cannot does the source hear of it.
+
+use super::engine::keys_where;
+use super::history::Change;
+use super::*;
+use crate::domain::{LinkId, Service, Side};
+use crate::topology::Name;
+
+impl Engine {
+    pub(super) fn set_link(&mut self, ticket: Ticket, name: &Name, service: Service) -> Result<(), Failure> {
+        let link = self.domain.link_named(name).ok_or_else(|| Failure::UnknownLink(name.clone()))?;
+        let far_end =
+            self.peers.iter().find(|(_, peer)| peer.configured.iter().any(|border| border.id == link));
+        let far_end = far_end.map(|(peer, _)| peer);
+        let before = self.domain.service(link);
+        self.domain.set_service(link, Side::Own, service);
+        self.persist(RecordKey::Links);
+        far_end.into_iter().for_each(|peer| self.send_link_states(peer));
+        let (repaired, broken) = self.on_service_changed(link, before);
+        self.answer_once_stored(
+            ticket,
+            Answer::LinkSet { service: self.domain.service(link), repaired, broken },
+        );
+        Ok(())
+    }
+
+    /// A border link is as bad as either operator says it is.
+    pub(super) fn send_link_states(&mut self, peer: PeerId) {
+        let states =
+            self.peers[peer].links().iter().map(|link| (link.name.clone(), self.domain.own_service(link.id)));
+        self.send(peer, Message::Links(states.filter(|(_, service)| *service != Service::Up).collect()));
+    }
+
+    pub(super) fn on_link_states(
+        &mut self,
+        peer: PeerId,
+        states: &[(Name, Service)],
+    ) -> Result<(), Violation> {
+        for link in self.peers[peer].links().to_vec() {
+            let before = self.domain.service(link.id);
+            let theirs = states
+                .iter()
+                .find(|(name, _)| *name == link.name)
+                .map_or(Service::Up, |(_, service)| *service);
+            self.domain.set_service(link.id, Side::Far, theirs);
+            self.on_service_changed(link.id, before);
+        }
+        let known = states.iter().all(|(name, _)| self.peers[peer].link_named(name).is_some());
+        if known { Ok(()) } else { Err(Violation::SlotsNotOffered) }
+    }
+
+    /// Returns how many lightpaths were repaired here, and how many were left to their sources.
+    fn on_service_changed(&mut self, link: LinkId, before: Service) -> (usize, usize) {
+        let service = self.domain.service(link);
+        if service == before {
+            return (0, 0);
+        }
+        self.emit(Event::Link(self.domain.link_name(link).clone(), service));
+        self.on_availability_changed();
+        if self.peers.note_open_links(&self.domain) {
+            self.advertise_everything();
+        }
+        if service == Service::Up {
+            self.restore_soon();
+        }
+        if service != Service::Down {
+            return (0, 0);
+        }
+        for id in keys_where(&self.holds, |hold| hold.connection.path.segment.crosses(link)) {
+            self.refuse(id, Cause::Contention, true);
+        }
+        let cut = keys_where(&self.lit, |lit| {
+            lit.health != Health::Broken && lit.connection.path.segment.crosses(link)
+        });
+        let beyond_repair: Vec<ConnectionId> = cut.iter().copied().filter(|id| !self.repair(*id)).collect();
+        beyond_repair.iter().for_each(|id| self.set_health(*id, Health::Broken));
+        (cut.len() - beyond_repair.len(), beyond_repair.len())
+    }
+
+    fn repair(&mut self, id: ConnectionId) -> bool {
+        let Some(query) = self.lit.get(&id).map(|lit| lit.connection.path.query.clone()) else {
+            return false;
+        };
+        let need = self.need(id.lightpath, &query);
+        let Some(path) = self.lit.get_mut(&id).map(|lit| &mut lit.connection.path) else { return false };
+        let Some(segment) = self.domain.repair(&path.segment, path.channel, &need) else { return false };
+        let [old, new] = [&path.segment, &segment].map(|segment| self.domain.interior_cost(segment));
+        path.cost = path.cost.map(|cost| cost.saturating_sub(old).saturating_add(new));
+        path.segment = segment;
+        self.persist(RecordKey::Connection(id));
+        self.note(id, Change::Repaired);
+        self.emit(Event::Repaired(id.lightpath));
+        true
+    }
+}

@@ -1,0 +1,36 @@
+//! New settings for a running PCE.
+
+use super::{Engine, PeerId, RecordKey, Settings, Time};
+
+impl Engine {
+    /// Takes all of the settings or, if they would harm a lightpath, none. Returns the peers whose
+    /// sessions it ended, because their border links changed.
+    pub fn reconfigure(&mut self, now: Time, settings: &Settings) -> Result<Vec<PeerId>, String> {
+        let fixed = [
+            ("the domain's name", settings.domain == self.name),
+            ("the scheme", settings.tuning.scheme == self.tuning.scheme),
+            ("the grid", settings.network.grid == self.domain.grid()),
+        ];
+        if let Some((what, _)) = fixed.into_iter().find(|(_, same)| !same) {
+            return Err(format!("{what} changes only with a restart"));
+        }
+        self.domain.reconfigure(&settings.network_on_offer())?;
+        self.now = now;
+        self.tuning = settings.tuning.clone();
+        self.prefixes = settings.network.prefixes.as_slice().into();
+        let changed = self.peers.configure(&settings.peers, &self.domain);
+        for &peer in &changed {
+            self.handle_session_down(now, peer);
+            if self.peers[peer].retired {
+                self.drop_releases(peer);
+            }
+        }
+        for route in self.routes.destinations.values_mut().flat_map(|destination| &mut destination.routes) {
+            route.accepted = self.peers[route.peer].policy.accept(&route.prefixes);
+        }
+        self.persist(RecordKey::Links);
+        self.advertise_everything();
+        self.restore_soon();
+        Ok(changed)
+    }
+}

@@ -1,0 +1,85 @@
+//! Restoration at the source. A broken lightpath is released and set up again under the same id. If that
+//! fails it stays down, and is tried again when something changes.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use super::history::Change;
+use super::request::Purpose;
+use super::*;
+
+/// Nobody announces that a slot came free in another domain, so there is a timer too. Its pause doubles
+/// from the first of these to the second.
+const PAUSE: [Duration; 2] = [Duration::from_millis(20), Duration::from_secs(5)];
+/// However often slots come free here, they cause at most one try in this time.
+const AFTER_A_RELEASE: Duration = Duration::from_millis(250);
+
+pub(super) struct Restoration {
+    pub down: BTreeSet<LightpathId>,
+    pub due: Time,
+    pause: Duration,
+}
+
+impl Default for Restoration {
+    fn default() -> Self {
+        Self { down: BTreeSet::new(), due: Time::NEVER, pause: PAUSE[0] }
+    }
+}
+
+impl Engine {
+    /// The old connection goes first, so that the new one can have its slots.
+    pub(super) fn restore(&mut self, broken: ConnectionId) {
+        let id = broken.lightpath;
+        let Some(lightpath) =
+            self.lightpaths.by_id.get_mut(&id).filter(|lightpath| lightpath.connection == Some(broken))
+        else {
+            return;
+        };
+        lightpath.connection = None;
+        self.note(broken, Change::Down);
+        self.emit(Event::Down(id));
+        self.tear_down(broken, None);
+        self.restoration.down.insert(id);
+        self.restoration.pause = PAUSE[0];
+        self.try_to_restore(id);
+    }
+
+    fn try_to_restore(&mut self, id: LightpathId) {
+        if let Some(lightpath) = self.lightpaths.by_id.get(&id).filter(|_| !self.requests.contains_key(&id)) {
+            self.open_request(id, Purpose::Restore, lightpath.query.clone(), None);
+        }
+    }
+
+    pub(super) fn on_restoration_failed(&mut self, id: LightpathId, cause: Cause) {
+        let Some(lightpath) = self.lightpaths.by_id.get_mut(&id) else { return };
+        if lightpath.history.entries().last().is_none_or(|(_, last)| *last != Change::Blocked(cause)) {
+            lightpath.history.add(self.now, Change::Blocked(cause));
+            self.persist(RecordKey::Lightpath(id));
+        }
+        self.restore_within(self.restoration.pause);
+    }
+
+    /// A route or a link has changed.
+    pub(super) fn restore_soon(&mut self) {
+        self.restoration.pause = PAUSE[0];
+        self.restore_within(PAUSE[0]);
+    }
+
+    pub(super) fn restore_after_release(&mut self) {
+        self.restore_within(AFTER_A_RELEASE);
+    }
+
+    fn restore_within(&mut self, pause: Duration) {
+        if !self.restoration.down.is_empty() {
+            self.restoration.due = self.restoration.due.min(self.now + pause);
+        }
+    }
+
+    pub(super) fn restore_if_due(&mut self) {
+        if self.restoration.due <= self.now {
+            self.restoration.due = Time::NEVER;
+            self.restoration.pause = (self.restoration.pause * 2).min(PAUSE[1]);
+            self.restoration.down.clone().into_iter().for_each(|id| self.try_to_restore(id));
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! What happens under one seed: requests and faults at random, then healing, then the last checks.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+
+use super::Totals;
+use super::federation::random_federation;
+use super::ledger::Ledger;
+use super::weather::Weather;
+use crate::domain::Service;
+use crate::federation::*;
+use crate::sim::agenda::Agenda;
+use crate::sim::{World, promises};
+use crate::spectrum::{Direction, Grid};
+use crate::topology::Endpoint;
+
+const ACTIONS: usize = 60;
+/// Longer than a stall, a deadline and the longest pause between restorations together.
+const SETTLING: Duration = Duration::from_secs(60);
+
+/// What follows a fault, some time later.
+#[derive(Debug)]
+enum Sequel {
+    Notice([usize; 2]),
+    Connect([usize; 2]),
+    Restart(usize),
+}
+
+pub struct Scenario {
+    pub world: World<Weather>,
+    random: Random,
+    ledger: Ledger,
+    sequels: Agenda<Sequel>,
+    /// Some seeds go without these, so that nothing can excuse a lightpath that moves or goes missing.
+    cuts: bool,
+    disk_losses: bool,
+}
+
+impl Scenario {
+    pub fn new(seed: u64, traced: bool) -> Result<Self, String> {
+        let mut random = Random::seed_from_u64(seed);
+        let (domains, slots) = (random.random_range(3..=6), random.random_range(2..=5));
+        let topology = random_federation(&mut random, domains).map_err(|problem| problem.to_string())?;
+        let networks =
+            topology.networks(Grid { slots, ..Grid::default() }).map_err(|problem| problem.to_string())?;
+        let settings = topology
+            .sites
+            .iter()
+            .zip(networks)
+            .map(|(site, network)| Settings::open(site.name.clone(), network, Tuning::default()));
+        let weather = Weather {
+            reads_bytes: seed.is_multiple_of(8),
+            stalls: random.random_bool(0.3),
+            random: Random::from_rng(&mut random),
+            events: Vec::new(),
+            leak: None,
+            totals: Totals::new(),
+            trace: traced.then(String::new),
+        };
+        let (cuts, disk_losses) = (random.random_bool(0.6), random.random_bool(0.15));
+        let world = World::new(settings.collect(), weather, random.random());
+        Ok(Self { world, random, ledger: Ledger::new(cuts), sequels: Agenda::default(), cuts, disk_losses })
+    }
+
+    pub fn run(&mut self) -> Result<Totals, String> {
+        self.world.connect_all();
+        self.wait(Duration::from_millis(300))?;
+        for _ in 0..ACTIONS {
+            self.act();
+            let pause = self.pause();
+            self.wait(pause)?;
+        }
+        self.world.conditions.stalls = false;
+        while self.sequels.next_time() != Time::NEVER {
+            self.wait(self.sequels.next_time().since(self.world.now))?;
+        }
+        self.world.connect_all();
+        self.wait(SETTLING)?;
+        promises::settled(&self.world)?;
+        self.ledger.settled(&mut self.world)?;
+        // A lightpath may stay down only if there is no way for it.
+        for query in self.ledger.still_down(&self.world) {
+            self.ask(self.site_of(&query.source), Command::Compute(query));
+        }
+        self.wait(SETTLING / 5)?;
+        self.world.conditions.count("seeds");
+        Ok(std::mem::take(&mut self.world.conditions.totals))
+    }
+
+    /// Mostly so short that the next thing happens in the middle of the last.
+    fn pause(&mut self) -> Duration {
+        let longest = *[2_000, 2_000, 10_000, 10_000, 40_000, 40_000, 300_000, 3_000_000]
+            .choose(&mut self.random)
+            .unwrap_or(&1);
+        Duration::from_micros(self.random.random_range(0..longest))
+    }
+
+    fn wait(&mut self, time: Duration) -> Result<(), String> {
+        let end = self.world.now + time;
+        loop {
+            let until = end.min(self.sequels.next_time());
+            self.ledger.review(&mut self.world)?;
+            while let Some(pce) = self.world.step(until) {
+                promises::exclusive(&self.world, pce)?;
+                self.ledger.review(&mut self.world)?;
+            }
+            self.world.run_until(until);
+            let Some((_, sequel)) = self.sequels.pop_until(until) else { return Ok(()) };
+            self.world.conditions.say(format_args!("{:>12} {sequel:?}", until.0));
+            match sequel {
+                Sequel::Notice([near, far]) => self.world.notice(near, far),
+                Sequel::Connect(pair) => self.world.connect(pair),
+                Sequel::Restart(pce) => {
+                    self.world
+                        .restart(pce)
+                        .map_err(|reason| format!("Durable: d{pce} cannot start: {reason}"))?;
+                    let pairs = self.world.neighbours().into_iter().filter(|pair| pair.contains(&pce));
+                    pairs.for_each(|pair| self.later(Sequel::Connect(pair)));
+                }
+            }
+        }
+    }
+
+    fn later(&mut self, sequel: Sequel) {
+        let time = self.world.now + self.pause();
+        self.sequels.add(time, sequel);
+    }
+
+    fn act(&mut self) {
+        let pce = self.random.random_range(0..self.world.pces.len());
+        match self.random.random_range(0..100) {
+            0..50 => self.create(pce),
+            50..68 => {
+                if let Some((pce, id)) = self.ledger.any_lightpath(&mut self.random) {
+                    self.ask(pce, Command::Delete(id));
+                }
+            }
+            68..76 => {
+                if let Some(&pair) = self.world.neighbours().choose(&mut self.random) {
+                    self.sever(pair, "session resets");
+                }
+            }
+            76..78 => {
+                let sides: Vec<bool> = self.world.pces.iter().map(|_| self.random.random()).collect();
+                let across = self.world.neighbours().into_iter().filter(|[a, b]| sides[*a] != sides[*b]);
+                across.for_each(|pair| self.sever(pair, "sessions lost to partitions"));
+            }
+            78..86 => self.crash(pce),
+            _ if self.cuts => self.set_link(pce),
+            _ => self.create(pce),
+        }
+    }
+
+    fn site_of(&self, endpoint: &Endpoint) -> usize {
+        self.world.pce_named(&endpoint.domain).unwrap_or(0)
+    }
+
+    fn ask(&mut self, pce: usize, command: Command) {
+        if self.world.pces[pce].running {
+            self.world.conditions.say(format_args!("{:>12} d{pce} is asked {command:?}", self.world.now.0));
+            let ticket = self.ledger.open(self.world.now, pce, &command);
+            self.world.command(pce, ticket, command);
+        }
+    }
+
+    fn endpoint(&mut self, pce: usize) -> Option<Endpoint> {
+        let engine = &self.world.pces[pce].engine;
+        let names: Vec<_> = engine.domain().endpoint_names().collect();
+        Some(Endpoint { domain: engine.name().clone(), node: (*names.choose(&mut self.random)?).clone() })
+    }
+
+    fn create(&mut self, pce: usize) {
+        let other = self.ledger.any_lightpath(&mut self.random).filter(|_| self.random.random_bool(0.2));
+        let (from, to) =
+            (other.map_or(pce, |(source, _)| source), self.random.random_range(0..self.world.pces.len()));
+        let Some((source, destination)) = self.endpoint(from).zip(self.endpoint(to)) else { return };
+        let query = Query {
+            direction: if self.random.random() { Direction::Both } else { Direction::OneWay },
+            width: if self.random.random_bool(0.15) { 2 } else { 1 },
+            diverse_from: other
+                .map(|(_, lightpath)| Diversity { lightpath, nodes: self.random.random_bool(0.3) }),
+            ..Query::new(source, destination)
+        };
+        self.ask(from, Command::Create { query: Arc::new(query), name: None });
+    }
+
+    fn sever(&mut self, [a, b]: [usize; 2], what: &'static str) {
+        self.world
+            .conditions
+            .say(format_args!("{:>12} the session of d{a} and d{b} is lost", self.world.now.0));
+        self.world.conditions.count(what);
+        self.world.sever([a, b]);
+        [Sequel::Notice([a, b]), Sequel::Notice([b, a]), Sequel::Connect([a, b])]
+            .into_iter()
+            .for_each(|sequel| self.later(sequel));
+    }
+
+    fn crash(&mut self, pce: usize) {
+        let disk_too = self.disk_losses && self.random.random_bool(0.4);
+        self.world
+            .conditions
+            .say(format_args!("{:>12} d{pce} crashes; disk lost: {disk_too}", self.world.now.0));
+        self.world.conditions.count(if disk_too { "disks lost" } else { "crashes" });
+        self.world.crash(pce).into_iter().for_each(|neighbour| self.later(Sequel::Notice([neighbour, pce])));
+        self.ledger.on_crash(pce, disk_too);
+        if disk_too {
+            self.world.lose_disk(pce);
+        }
+        self.later(Sequel::Restart(pce));
+    }
+
+    /// Cuts go for links that carry something, and mends for links that need it.
+    fn set_link(&mut self, pce: usize) {
+        let service = *[Service::Down, Service::Down, Service::Up, Service::Up, Service::Draining]
+            .choose(&mut self.random)
+            .unwrap_or(&Service::Up);
+        let fibres = self.world.pces[pce].engine.domain().fibres();
+        let telling = fibres.filter(|fibre| {
+            if service == Service::Up { fibre.service != service } else { !fibre.used.is_empty() }
+        });
+        if let Some(fibre) = telling.collect::<Vec<_>>().choose(&mut self.random) {
+            self.ask(pce, Command::SetLink(fibre.link.clone(), service));
+        }
+    }
+}
