@@ -4,12 +4,14 @@
 //! This crate is the `lightfed` program. `docs/architecture.md` explains how it is laid out.
 
 mod cli;
+mod codec;
 mod daemon;
 mod domain;
 mod error;
 mod federation;
 mod files;
 mod lab;
+mod pcep;
 mod sim;
 mod spectrum;
 #[cfg(test)]
@@ -32,8 +34,13 @@ fn seeded(cases: u32) -> proptest::test_runner::Config {
 #[cfg(feature = "__internal")]
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::daemon::pcep as pcep_client;
     pub use crate::daemon::testing::{PeeringClient, channel, connect};
     pub use crate::daemon::{Client, Config, pb};
     pub use crate::federation::{ConnectionId, Hello, LightpathId, Message, StoreId, wire};
     pub use crate::lab::Lab;
+    pub mod pcep {
+        pub use crate::codec::*;
+        pub use crate::pcep::*;
+    }
 }

@@ -10,6 +10,7 @@ mod links;
 mod numbers;
 mod output;
 mod path;
+mod pcep;
 mod peers;
 mod routes;
 mod serve;
@@ -89,6 +90,12 @@ enum Command {
     /// Take a link down, drain it, or bring it up
     #[command(subcommand, after_help = "Example:\n  lightfed link down d3-d5 --config lab/d3/pce.toml")]
     Link(link::Command),
+    /// Try any PCE as a PCEP client
+    #[command(
+        subcommand,
+        after_help = "Example:\n  lightfed pcep request 10.0.1.1 10.0.5.1 --config lab/d1/pce.toml"
+    )]
+    Pcep(pcep::Command),
     /// Save the lightpaths of a running PCE to a file
     #[command(after_help = "Example:\n  lightfed backup d1.backup --config lab/d1/pce.toml")]
     Backup {
@@ -153,6 +160,7 @@ async fn run(global: &Global, command: Command) -> Result<(), Error> {
         Command::Backup { file, force } => backup::backup(global, &file, force).await,
         Command::Restore { file, force } => backup::restore(global, &file, force),
         Command::Faults(arguments) => faults::run(global, &arguments),
+        Command::Pcep(command) => pcep::run(global, command).await,
         Command::Check => check::run(global),
         Command::Serve(arguments) => serve::run(global, arguments).await,
         Command::Status => status::run(global).await,

@@ -20,6 +20,9 @@ pub enum Command {
         /// Name it. Repeating the command then gives the same lightpath
         #[arg(long)]
         name: Option<String>,
+        /// Have the PCEP client that is connected from this address light it
+        #[arg(long, value_name = "ADDRESS")]
+        pcc: Option<String>,
     },
     /// List the lightpaths that start in, cross or end in this domain
     #[command(after_help = "Example:\n  lightfed path list --json")]
@@ -43,7 +46,7 @@ pub struct Request {
     /// An endpoint of this domain, as domain/node or node
     #[arg(value_name = "SRC")]
     source: String,
-    /// Any endpoint, as domain/node
+    /// Any endpoint, as domain/node or an IP address
     #[arg(value_name = "DST")]
     destination: String,
     /// Light only the direction from SRC to DST
@@ -67,7 +70,7 @@ impl From<Request> for PathRequest {
     fn from(
         Request { source, destination, one_way, diverse_from, node_diverse, avoid, via }: Request,
     ) -> Self {
-        Self { source, destination, one_way, name: None, diverse_from, node_diverse, avoid, via }
+        Self { source, destination, one_way, name: None, diverse_from, node_diverse, avoid, via, pcc: None }
     }
 }
 
@@ -75,8 +78,8 @@ pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
     let client = global.client().await?;
     match command {
         Command::Compute(request) => global.show(&client.compute(request.into()).await?, describe),
-        Command::Create { request, name } => {
-            global.show(&client.create(PathRequest { name, ..request.into() }).await?, describe)
+        Command::Create { request, name, pcc } => {
+            global.show(&client.create(PathRequest { name, pcc, ..request.into() }).await?, describe)
         }
         Command::List => global.show(&client.paths().await?, |paths| list(paths)),
         Command::Show { id } => global.show(&client.path(&id).await?, |path| {
@@ -116,6 +119,7 @@ fn describe(path: &Path) -> String {
         ("cost", path.cost.map(|cost| cost.to_string()).unwrap_or_default()),
         ("backtracks", path.backtracks.to_string()),
         (if path.node_diverse { "node-diverse from" } else { "diverse from" }, path.diverse_from().into()),
+        ("PCEP client", path.pcc().into()),
         ("avoids", path.avoid.join(", ")),
         ("fixed chain", chain(&path.via)),
     ])

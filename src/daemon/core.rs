@@ -10,9 +10,10 @@ use tokio::time::{Instant, sleep_until};
 
 use super::config::Config;
 use super::events::Happening;
+use super::pcep::Clients;
 use super::sessions::Sessions;
 use super::writer::{Batch, Writer};
-use crate::federation::{Answer, Command, Engine, Output, Ticket, Time};
+use crate::federation::{Answer, Command, Engine, Event, Output, Ticket, Time};
 
 /// Senders wait their turn once this many jobs are queued, so no one of them can crowd out the rest.
 const QUEUE: usize = 256;
@@ -31,9 +32,11 @@ pub struct Core {
     pub engine: Engine,
     pub config: watch::Sender<Arc<Config>>,
     pub sessions: Sessions,
+    pub pcep: Clients,
     pub events: broadcast::Sender<Happening>,
     pub reload_error: Option<String>,
     clock: Clock,
+    jobs: mpsc::WeakSender<Job>,
     replies: FxHashMap<Ticket, Reply>,
     last_ticket: u64,
     /// Once set, the core ends as soon as every command is answered, or at this time.
@@ -69,6 +72,8 @@ impl Core {
             engine,
             config,
             sessions: Sessions::default(),
+            pcep: Clients::default(),
+            jobs: jobs.downgrade(),
             events: broadcast::Sender::new(1024),
             reload_error: None,
             clock,
@@ -108,6 +113,17 @@ impl Core {
         writer.finish().await;
     }
 
+    /// Runs a job later.
+    pub fn after(&self, delay: Duration, job: impl FnOnce(&mut Core) + Send + 'static) {
+        let jobs = self.jobs.clone();
+        tokio::spawn(async move {
+            tokio::time::sleep(delay).await;
+            if let Some(jobs) = jobs.upgrade() {
+                drop(jobs.send(Box::new(job)).await);
+            }
+        });
+    }
+
     /// Commands that are under way get a moment to finish.
     pub fn stop(&mut self) {
         self.stop_by = Some(Instant::now() + Duration::from_secs(2));
@@ -134,7 +150,14 @@ impl Core {
                         reply(self, *answer);
                     }
                 }
-                Output::Event(event) => self.log(&event),
+                Output::Event(event) => {
+                    self.log(&event);
+                    if let Event::Repaired(id) | Event::Down(id) | Event::Restored(id) | Event::Deleted(id) =
+                        event
+                    {
+                        self.update(id);
+                    }
+                }
             }
         }
         writer.write(batch);

@@ -41,6 +41,7 @@ impl Core {
                 tracing::warn!(%lightpath, "orphaned: a neighbour has lost its store")
             }
             Event::Repaired(lightpath) => tracing::info!(%lightpath, "repaired inside this domain"),
+            Event::Deleted(lightpath) => tracing::info!(%lightpath, "deleted"),
             Event::Down(lightpath) => tracing::warn!(%lightpath, "down"),
             Event::Restored(lightpath) => tracing::info!(%lightpath, "restored"),
             Event::Link(link, service) => tracing::info!(link = link.as_str(), "link {}", service.code()),

@@ -1,12 +1,14 @@
 //! The PCE process: it gives the engine sockets, a clock and a store.
 
 mod api;
+mod audit;
 mod backup;
 mod client;
 mod config;
 mod core;
 mod events;
 mod pace;
+pub mod pcep;
 mod peering;
 mod pki;
 mod reload;
@@ -59,6 +61,7 @@ pub struct Daemon {
 pub struct Sockets {
     pub peering: Option<std::net::TcpListener>,
     pub api: Option<std::net::TcpListener>,
+    pub pcep: Option<std::net::TcpListener>,
 }
 
 impl Daemon {
@@ -74,7 +77,15 @@ impl Daemon {
         let (peering, peering_address) =
             bind(sockets.peering, config.peering_address, "peering.listen").await?;
         let (api, api_address) = bind(sockets.api, config.api_address, "api.listen").await?;
-        let addresses = api::Addresses { peering: peering_address, api: api_address };
+        let pcep = match &config.pcep {
+            Some(pcep) => Some(bind(sockets.pcep, pcep.listen, "pcep.listen").await?),
+            None => None,
+        };
+        let addresses = api::Addresses {
+            peering: peering_address,
+            api: api_address,
+            pcep: pcep.as_ref().map(|(_, address)| *address),
+        };
         let standard = api::standard_services().await?;
         config.faults.iter().for_each(|fault| tracing::warn!("{fault}"));
         tracing::info!(domain = %engine.name(), peering = %addresses.peering, api = %addresses.api, "serving");
@@ -85,6 +96,9 @@ impl Daemon {
         let mut tasks = JoinSet::new();
         tasks.spawn(peering::listen(peering, handle.clone()));
         tasks.spawn(api::listen(api, handle.clone(), standard, addresses, stopping.subscribe()));
+        if let Some((listener, _)) = pcep {
+            tasks.spawn(pcep::listen(listener, handle.clone()));
+        }
         let core = tokio::spawn(core.run(queue, writer));
         let mut daemon = Self { handle, core, tasks, diallers: Vec::new(), stopping, events };
         daemon.dial_peers();

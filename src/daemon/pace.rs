@@ -29,7 +29,12 @@ impl Default for Pace {
 impl Pace {
     /// Waits until a message of this size may go to the core. Drop the result once the core has had it.
     pub async fn wait_for(&mut self, bytes: usize) -> Option<OwnedSemaphorePermit> {
-        let (units, now) = (1 + (bytes / BYTES_PER_UNIT) as u32, Instant::now());
+        self.wait_for_units(1 + (bytes / BYTES_PER_UNIT) as u32).await
+    }
+
+    /// The same, for a number of small messages.
+    pub async fn wait_for_units(&mut self, units: u32) -> Option<OwnedSemaphorePermit> {
+        let now = Instant::now();
         if self.paid_until > now + BURST {
             sleep_until(self.paid_until - BURST).await;
         }

@@ -13,6 +13,10 @@ impl Core {
             ("store", new.store == old.store),
             ("peering.listen", new.peering_address == old.peering_address),
             ("api.listen", new.api_address == old.api_address),
+            (
+                "pcep.listen",
+                new.pcep.as_ref().map(|pcep| pcep.listen) == old.pcep.as_ref().map(|pcep| pcep.listen),
+            ),
         ];
         if let Some((key, _)) = fixed.into_iter().find(|(_, same)| !same) {
             return Err(format!("`{key}` changes only with a restart"));
@@ -23,6 +27,7 @@ impl Core {
         new.faults.iter().for_each(|fault| tracing::warn!("{fault}"));
         self.config.send_replace(Arc::new(new));
         ended.into_iter().for_each(|peer| self.hang_up(peer, "its configuration changed"));
+        self.remove_unwelcome_clients();
         Ok(())
     }
 }

@@ -135,11 +135,14 @@ pub async fn channel(stream: client::TlsStream<TcpStream>, keepalive: Duration) 
 
 pub const REFUSED: &str = "connection refused";
 
-async fn in_time<T>(handshake: impl Future<Output = io::Result<T>>) -> Result<T, String> {
-    let finished = timeout(HANDSHAKE, handshake).await.map_err(|_| "no answer in time")?;
-    finished.map_err(|error| match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+pub async fn in_time<T>(handshake: impl Future<Output = io::Result<T>>) -> Result<T, String> {
+    timeout(HANDSHAKE, handshake).await.map_err(|_| "no answer in time")?.map_err(|error| explain(&error))
+}
+
+pub fn explain(error: &io::Error) -> String {
+    match error.get_ref().and_then(|inner| inner.downcast_ref()) {
         Some(tls_error) => tls::explain(tls_error),
         None if error.kind() == io::ErrorKind::ConnectionRefused => REFUSED.into(),
         None => error.to_string(),
-    })
+    }
 }

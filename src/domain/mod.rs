@@ -2,7 +2,9 @@
 //! [`Domain`]: which slots get from one port to another, at what cost, and holding and releasing the
 //! segment between them. A [`Segment`] is opaque outside this module.
 
+mod addressing;
 mod report;
+mod restrictions;
 mod routing;
 mod segment;
 mod service;
@@ -11,7 +13,9 @@ mod ted;
 #[cfg(test)]
 mod tests;
 
+pub use addressing::Stop;
 pub use report::SegmentRecord;
+pub use restrictions::Restrictions;
 pub use routing::{Crossing, Onward, Wanted};
 pub use segment::Segment;
 pub use service::{Service, Side};
@@ -37,6 +41,8 @@ pub struct Need {
     pub width: u16,
     /// Links that it must keep off, in order.
     barred: Vec<LinkId>,
+    through: Vec<NodeId>,
+    fewest_hops: bool,
 }
 
 impl Need {
@@ -44,7 +50,12 @@ impl Need {
     pub const LEAST: Self = Self::new(Direction::OneWay, 1);
 
     pub const fn new(direction: Direction, width: u16) -> Self {
-        Self { direction, width, barred: Vec::new() }
+        Self { direction, width, barred: Vec::new(), through: Vec::new(), fewest_hops: false }
+    }
+
+    /// Whether [`Domain::reach`] may promise slots that [`Domain::cheapest`] then does not find.
+    pub fn has_waypoints(&self) -> bool {
+        !self.through.is_empty()
     }
 }
 
@@ -81,9 +92,13 @@ impl Domain {
         &self.ted.all
     }
 
-    /// `None` both for a node that is not an endpoint and for one that does not exist.
+    /// By its name or its address. `None` both for a node that is not an endpoint and for one that does not exist.
     pub fn endpoint(&self, name: &Name) -> Option<Port> {
-        self.ted.node_named(name).filter(|node| self.ted.node(*node).endpoint).map(Port::Endpoint)
+        self.ted
+            .node_named(name)
+            .or_else(|| self.ted.node_with_address(name.as_str().parse().ok()?))
+            .filter(|node| self.ted.node(*node).endpoint)
+            .map(Port::Endpoint)
     }
 
     pub fn endpoint_names(&self) -> impl Iterator<Item = &Name> {
@@ -132,7 +147,14 @@ impl Domain {
         to: &[Onward],
         wanted: Wanted,
     ) -> &[Crossing] {
-        self.router.cheapest(&self.ted, need, from, to, wanted)
+        if !need.has_waypoints() {
+            return self.router.cheapest(&self.ted, need, from, to, wanted);
+        }
+        let mut found = self.router.cheapest_through(&self.ted, need, from, to);
+        let lowest = found.first().map(|crossing| crossing.cost);
+        found.retain(|crossing| wanted == Wanted::EverySlot || Some(crossing.cost) == lowest);
+        self.router.crossings = found;
+        &self.router.crossings
     }
 
     /// Takes the channel on every fibre of the segment, border links included, or on none.

@@ -16,6 +16,7 @@ pub struct FibreReport {
     pub to: String,
     pub border: bool,
     pub service: Service,
+    pub interface_id: u32,
     pub km: Option<f64>,
     pub used: SlotSet,
     pub free: usize,
@@ -54,6 +55,7 @@ impl Domain {
                 to,
                 border: link.peer().is_some(),
                 service: link.service(),
+                interface_id: link.fibre.interface_id(),
                 km: link.fibre.km,
                 used: link.used[way as usize].clone(),
                 free: self.free(id, way, &super::Need::LEAST).len(),
@@ -104,21 +106,10 @@ impl Domain {
         let border = |port| if let Port::Border(link) = port { Some(name(link)) } else { None };
         SegmentRecord {
             entry: border(segment.entry),
-            nodes: self.nodes_of(segment).map(|node| self.ted.node(node).name.clone()).collect(),
+            nodes: segment.nodes(&self.ted).map(|node| self.ted.node(node).name.clone()).collect(),
             links: segment.interior.iter().map(|hop| name(hop.link)).collect(),
             exit: border(segment.exit),
         }
-    }
-
-    pub(super) fn nodes_of<'a>(&'a self, segment: &'a Segment) -> impl Iterator<Item = NodeId> + 'a {
-        let after = segment.interior.iter().map(|hop| {
-            let link = self.ted.link(hop.link);
-            match (&link.far, hop.way) {
-                (FarEnd::Node(far), Way::Out) => *far,
-                _ => link.near,
-            }
-        });
-        std::iter::once(self.ted.node_at(segment.entry)).chain(after)
     }
 
     /// Takes a stored lightpath's channel again. It is lit already, so only another lightpath or a

@@ -58,7 +58,7 @@ pub struct Router {
     queue: VecDeque<NodeId>,
     labels: Vec<Label>,
     heap: BinaryHeap<Reverse<(u64, u32)>>,
-    crossings: Vec<Crossing>,
+    pub(super) crossings: Vec<Crossing>,
 }
 
 impl Router {
@@ -157,7 +157,11 @@ impl Router {
                 let mut slots = &settled - &self.reached[previous.index()];
                 slots &= &ted.free(hop, need);
                 if !slots.is_empty() {
-                    let cost = cost.saturating_add(ted.link(hop.link).fibre.metric.into());
+                    let cost = cost.saturating_add(if need.fewest_hops {
+                        1
+                    } else {
+                        ted.link(hop.link).fibre.metric.into()
+                    });
                     self.push(cost, Label { node: previous, slots, next: Next::Hop(hop, index) });
                 }
             }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::ted::Hop;
+use super::ted::{FarEnd, Hop, Link, NodeId, Ted};
 use super::{LinkId, Port, Way};
 use crate::spectrum::Direction;
 
@@ -28,6 +28,19 @@ impl Segment {
             .into_iter()
             .chain(self.interior.iter().copied())
             .chain(border(self.exit, Way::Out))
+    }
+
+    pub(super) fn nodes<'a>(&'a self, ted: &'a Ted) -> impl Iterator<Item = NodeId> + 'a {
+        let after = self.interior.iter().map(|hop| match (ted.link(hop.link), hop.way) {
+            (Link { far: FarEnd::Node(far), .. }, Way::Out) => *far,
+            (link, _) => link.near,
+        });
+        std::iter::once(ted.node_at(self.entry)).chain(after)
+    }
+
+    pub(super) fn has_loop(&self, ted: &Ted) -> bool {
+        let nodes: Vec<NodeId> = self.nodes(ted).collect();
+        (1..nodes.len()).any(|index| nodes[..index].contains(&nodes[index]))
     }
 
     /// Every fibre that a lightpath on this segment lights.

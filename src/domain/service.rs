@@ -90,7 +90,7 @@ impl Domain {
         let risks: Vec<&Name> =
             links.iter().flat_map(|link| &self.ted.link(*link).fibre.risk_groups).collect();
         let shunned = |node: &_| nodes_but.is_some_and(|spared| !spared.contains(&Port::Endpoint(*node)));
-        let nodes: Vec<_> = self.nodes_of(other).filter(shunned).collect();
+        let nodes: Vec<_> = other.nodes(&self.ted).filter(shunned).collect();
         let barred = self.ted.links().filter(|(id, link)| {
             links.contains(id)
                 || link.fibre.risk_groups.iter().any(|risk| risks.contains(&risk))

@@ -1,5 +1,7 @@
 //! The traffic engineering database: the domain's graph, and which slots are in use on each fibre.
 
+use std::net::IpAddr;
+
 use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -59,6 +61,7 @@ pub struct Ted {
     /// Interior and border links.
     links: Vec<Link>,
     node_names: FxHashMap<Name, NodeId>,
+    addresses: FxHashMap<IpAddr, NodeId>,
     link_names: FxHashMap<Name, LinkId>,
 }
 
@@ -126,6 +129,7 @@ impl Ted {
             graph: UnGraph::default(),
             links: Vec::new(),
             node_names: FxHashMap::default(),
+            addresses: FxHashMap::default(),
             link_names: FxHashMap::default(),
         };
         ted.apply(network);
@@ -152,9 +156,11 @@ impl Ted {
     /// A node or link keeps its id for good. One that is gone stays behind, unnamed and closed.
     pub fn apply(&mut self, network: &Network) {
         self.graph.clear_edges();
-        self.graph.node_weights_mut().for_each(|node| node.endpoint = false);
+        self.graph.node_weights_mut().for_each(|node| (node.endpoint, node.address) = (false, None));
         let nodes: Vec<_> = network.nodes.iter().map(|node| Some(self.put_node(node))).collect();
         self.endpoints = nodes.iter().flatten().copied().filter(|node| self.node(*node).endpoint).collect();
+        self.addresses =
+            nodes.iter().flatten().filter_map(|node| Some((self.node(*node).address?, *node))).collect();
         self.border_nodes = network.borders.iter().map(|border| border.node).collect::<FxHashSet<_>>().len();
 
         self.links.iter_mut().for_each(|link| link.allowed = None);
@@ -217,6 +223,14 @@ impl Ted {
 
     pub fn node(&self, id: NodeId) -> &NodeSpec {
         &self.graph[id.0]
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = &NodeSpec> {
+        self.graph.node_weights()
+    }
+
+    pub fn node_with_address(&self, address: IpAddr) -> Option<NodeId> {
+        self.addresses.get(&address).copied()
     }
 
     pub fn node_named(&self, name: &Name) -> Option<NodeId> {

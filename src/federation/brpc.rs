@@ -6,10 +6,11 @@ use smallvec::SmallVec;
 
 use super::memo::{Branch, Quote};
 use super::message::{Chain, Class, MAX_CLASSES, Tree};
+use super::scheme::any_slot;
 use super::search::{Asker, Visit};
 use super::{Cause, Engine, PathKey, PeerId};
 use crate::domain::{Onward, Port, Segment, Wanted, Way};
-use crate::spectrum::Channel;
+use crate::spectrum::{Channel, SlotSet};
 
 /// The path that the source settled on.
 pub(super) struct Choice {
@@ -53,10 +54,14 @@ impl Engine {
                 downstream.keys.push(class.key);
             }
         }
-        // Other requests took these slots while the search was away. That says nothing against the
-        // exit, so the source starts afresh.
+        // Unless the order itself rules the path out, other requests took these slots while the search was
+        // away. That says nothing against the exit, so the source starts afresh.
         if let Err(visit) = self.cross(visit, downstream) {
-            self.backtrack_to(visit, Cause::Contention);
+            let bounded = visit.asker.is_none()
+                && self.extras(visit.id.lightpath).is_some_and(|extras| extras.max_cost.is_some());
+            let cause =
+                if bounded || visit.need.has_waypoints() { Cause::NoWavelength } else { Cause::Contention };
+            self.backtrack_to(visit, cause);
         }
     }
 
@@ -127,14 +132,23 @@ impl Engine {
 
     /// The cheapest path, and on it the first channel that fits.
     fn choose(&mut self, visit: &Visit, downstream: Downstream) -> Option<Choice> {
+        let extras = self.extras(visit.id.lightpath);
+        let (random, max_cost) = extras.map_or((false, None), |extras| (extras.random_slot, extras.max_cost));
         let cheapest = self.domain.cheapest(&visit.need, &visit.entries, &downstream.exits, Wanted::Cheapest);
-        let firsts = cheapest.iter().filter_map(|crossing| Some((crossing.slots.first()?, crossing)));
-        let (first, crossing) = firsts.min_by_key(|(first, _)| *first)?;
+        let mut slots = SlotSet::EMPTY;
+        cheapest.iter().for_each(|crossing| slots |= &crossing.slots);
+        let first = if random { any_slot(&slots, &mut self.random) } else { slots.first() }?;
+        let crossing = cheapest.iter().find(|crossing| crossing.slots.contains(first))?.clone();
+        let cost =
+            downstream.exits[crossing.to].cost.saturating_add(self.domain.interior_cost(&crossing.segment));
+        if max_cost.is_some_and(|most| cost > most) {
+            return None;
+        }
         Some(Choice {
             chain: downstream.chain,
             channel: Channel { first, width: visit.need.width },
-            cost: crossing.cost,
-            segment: crossing.segment.clone(),
+            cost,
+            segment: crossing.segment,
             onward: downstream.peer.zip(downstream.keys.get(crossing.to).copied()),
         })
     }

@@ -1,10 +1,12 @@
 //! What the engine takes from its operator, and what it gives back to its caller.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::message::Routes;
 use super::{
-    Cause, LightpathId, Message, Path, PathReport, PeerId, Query, RecordKey, Ticket, Violation, WriteMark,
+    Cause, ConnectionId, Extras, LightpathId, Message, Order, Path, PathReport, PeerId, RecordKey, Ticket,
+    Violation, WriteMark,
 };
 use crate::domain::Service;
 use crate::topology::{DomainId, Name};
@@ -12,12 +14,12 @@ use crate::topology::{DomainId, Name};
 #[derive(Clone, Debug)]
 pub enum Command {
     /// Finds a path and reserves nothing.
-    Compute(Arc<Query>),
-    /// With a name, a repeat gives the same lightpath.
-    Create {
-        query: Arc<Query>,
-        name: Option<Name>,
-    },
+    Compute(Order),
+    Create(Order),
+    /// Finds a path for a node to light, and holds its channel in every domain for a while.
+    Offer(Order, Duration),
+    /// Makes a lightpath of an offer, exactly as it was offered.
+    Confirm(ConnectionId, Name, Arc<Extras>),
     Delete(LightpathId),
     SetLink(Name, Service),
 }
@@ -25,6 +27,7 @@ pub enum Command {
 #[derive(Clone, Debug)]
 pub enum Answer {
     Computed(Path),
+    Offered(ConnectionId, Path),
     Created(PathReport),
     /// `pending` if a domain on the chain has yet to hear of it.
     Deleted {
@@ -78,7 +81,8 @@ pub enum Event {
     Orphaned(LightpathId),
     /// Moved inside this domain.
     Repaired(LightpathId),
-    /// These two happen at the source.
+    /// These three happen at the source.
+    Deleted(LightpathId),
     Down(LightpathId),
     Restored(LightpathId),
     Link(Name, Service),

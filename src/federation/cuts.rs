@@ -82,6 +82,9 @@ impl Engine {
         let Some(query) = self.lit.get(&id).map(|lit| lit.connection.path.query.clone()) else {
             return false;
         };
+        if self.head_end(id.lightpath).is_some_and(|head_end| !head_end.delegated) {
+            return false;
+        }
         let need = self.need(id.lightpath, &query);
         let Some(path) = self.lit.get_mut(&id).map(|lit| &mut lit.connection.path) else { return false };
         let Some(segment) = self.domain.repair(&path.segment, path.channel, &need) else { return false };

@@ -1,7 +1,7 @@
 //! Diversity without disclosure. A request names only the other lightpath's id, and each domain works out
 //! for itself which of its own links that rules out.
 
-use super::{Engine, LightpathId, Query};
+use super::{Engine, LightpathId, Query, Stage};
 use crate::domain::{Need, Segment};
 
 impl Engine {
@@ -10,16 +10,23 @@ impl Engine {
     /// that nobody can probe the path of another domain's.
     pub(super) fn need(&mut self, id: LightpathId, query: &Query) -> Need {
         let mut need = Need::new(query.direction, query.width);
+        if let Some(extras) = (query.source.domain == self.name).then(|| self.extras(id)).flatten() {
+            self.domain.restrict(&mut need, &extras.restrictions);
+        }
         if query.diverse_from.is_none() && self.diverse.is_empty() {
             return need;
         }
-        self.diverse.retain(|id| self.holds.contains_key(id) || self.lit.contains_key(id));
+        self.diverse.retain(|id| {
+            self.holds.contains_key(id)
+                || self.lit.contains_key(id)
+                || self.offers.by_id.get(id).is_some_and(|offer| offer.holding)
+        });
         let mut others: Vec<(&Segment, bool)> = Vec::new();
         let kin = |other: &Query| other.source.domain == query.source.domain;
-        if let Some(diversity) = query.diverse_from {
+        if let Some(diversity) = &query.diverse_from {
             let named = self
                 .connections()
-                .filter(|(other, stage, _)| other.lightpath == diversity.lightpath && stage.takes_slots());
+                .filter(|(other, stage, _)| diversity.is_from(other.lightpath) && *stage != Stage::Releasing);
             others.extend(
                 named
                     .filter(|(.., path)| kin(&path.query))
@@ -29,8 +36,11 @@ impl Engine {
         for path in
             self.diverse.iter().filter_map(|other| self.connection(*other)).map(|connection| &connection.path)
         {
-            let diversity =
-                path.query.diverse_from.filter(|diversity| diversity.lightpath == id && kin(&path.query));
+            let diversity = path
+                .query
+                .diverse_from
+                .as_ref()
+                .filter(|diversity| diversity.is_from(id) && kin(&path.query));
             others.extend(diversity.map(|diversity| (&path.segment, diversity.nodes)));
         }
         let own_ends = [&query.source, &query.destination].into_iter().filter(|end| end.domain == self.name);

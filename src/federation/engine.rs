@@ -2,6 +2,7 @@
 //! part of the protocol.
 
 use std::collections::{BTreeSet, VecDeque};
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use ipnet::IpNet;
@@ -12,6 +13,7 @@ use super::connection::{Hold, Lit, Releasing};
 use super::lightpath::Lightpaths;
 use super::memo::Memos;
 use super::message::Chain;
+use super::offer::Offers;
 use super::peer::Peers;
 use super::request::Request;
 use super::restoration::Restoration;
@@ -46,7 +48,12 @@ pub struct Engine {
     pub(super) last_serial: u64,
     pub(super) memos: Memos,
 
-    /// A connection is in one of these three at a time.
+    pub(super) pce_id: IpAddr,
+    /// A key may outlast its connection, and is then free.
+    pub(super) keys: FxHashMap<u16, ConnectionId>,
+
+    /// A connection is in one of these four at a time.
+    pub(super) offers: Offers,
     pub(super) holds: FxHashMap<ConnectionId, Hold>,
     pub(super) lit: FxHashMap<ConnectionId, Lit>,
     pub(super) releasing: FxHashMap<ConnectionId, Releasing>,
@@ -96,6 +103,9 @@ impl Engine {
             waiting: FxHashMap::default(),
             last_serial: 0,
             memos: Memos::default(),
+            pce_id: settings.pce_id(),
+            keys: FxHashMap::default(),
+            offers: Offers::default(),
             holds: FxHashMap::default(),
             lit: FxHashMap::default(),
             releasing: FxHashMap::default(),
@@ -114,8 +124,10 @@ impl Engine {
     pub fn handle_command(&mut self, now: Time, ticket: Ticket, command: Command) {
         self.now = now;
         let accepted = match command {
-            Command::Compute(query) => self.compute(ticket, query),
-            Command::Create { query, name } => self.create(ticket, query, name),
+            Command::Compute(order) => self.compute(ticket, order),
+            Command::Create(order) => self.create(ticket, order),
+            Command::Offer(order, hold) => self.request_offer(ticket, order, hold),
+            Command::Confirm(id, name, extras) => self.confirm(ticket, id, name, extras),
             Command::Delete(id) => self.delete(ticket, id),
             Command::SetLink(name, service) => self.set_link(ticket, &name, service),
         };
@@ -136,6 +148,8 @@ impl Engine {
             Message::Search(search) => self.on_search(peer, *search),
             Message::Reply(reply) => self.on_reply(peer, *reply),
             Message::Reserve(reserve) => self.on_reserve(peer, reserve),
+            Message::Keys(id, keys) => self.on_keys(peer, id, keys),
+            Message::Confirm(id, time_left) => self.on_confirm(peer, id, time_left),
             Message::Commit(id) => self.on_commit(peer, id),
             Message::Refuse(id, cause) => self.on_refuse(peer, id, cause),
             Message::Release(id) => self.on_release(peer, id),
@@ -149,6 +163,14 @@ impl Engine {
         };
         if let Err(violation) = obeyed {
             self.handle_violation(peer, violation);
+        }
+    }
+
+    /// Takes back an offer, in every domain.
+    pub fn handle_withdrawal(&mut self, now: Time, id: ConnectionId) {
+        self.now = now;
+        if self.offers.by_id.contains_key(&id) {
+            self.drop_hold(id, true);
         }
     }
 
@@ -194,6 +216,7 @@ impl Engine {
         self.send_due_routes();
         self.refresh_if_due();
         self.restore_if_due();
+        self.end_offer_holds();
         if now >= self.wake {
             self.wake = Time::NEVER;
             self.expire_requests();
@@ -214,7 +237,8 @@ impl Engine {
         {
             self.wake = Time::NEVER;
         }
-        Some(self.wake.min(self.routes.due()).min(self.restoration.due)).filter(|time| *time != Time::NEVER)
+        Some(self.wake.min(self.routes.due()).min(self.restoration.due).min(self.offers.due()))
+            .filter(|time| *time != Time::NEVER)
     }
 
     pub fn poll_output(&mut self) -> Option<Output> {

@@ -3,7 +3,6 @@
 
 use std::sync::Arc;
 
-use rand::RngExt;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +21,8 @@ pub struct Lightpath {
     /// `None` while it is down.
     pub(super) connection: Option<ConnectionId>,
     pub(super) history: History,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) extras: Option<Arc<Extras>>,
 }
 
 #[derive(Default)]
@@ -32,28 +33,25 @@ pub(super) struct Lightpaths {
 }
 
 impl Engine {
-    pub(super) fn create(
-        &mut self,
-        ticket: Ticket,
-        query: Arc<Query>,
-        name: Option<Name>,
-    ) -> Result<(), Failure> {
-        if let Some(name) = &name
+    pub(super) fn create(&mut self, ticket: Ticket, order: Order) -> Result<(), Failure> {
+        if let Some(name) = &order.name
             && let Some(&id) = self.lightpaths.by_name.get(name)
         {
-            return self.create_again(ticket, id, &query).ok_or_else(|| Failure::NameTaken(name.clone()));
+            return self
+                .create_again(ticket, id, &order.query)
+                .ok_or_else(|| Failure::NameTaken(name.clone()));
         }
-        self.check_query(&query)?;
-        let id = LightpathId(self.random.random());
-        self.lightpaths.by_name.extend(name.clone().map(|name| (name, id)));
-        self.open_request(id, Purpose::Create { name }, query, Some(ticket));
+        self.check_query(&order.query)?;
+        let id = self.new_id();
+        self.lightpaths.by_name.extend(order.name.clone().map(|name| (name, id)));
+        self.open_request(id, Purpose::Create, order, Some(ticket));
         Ok(())
     }
 
     /// `None` if the lightpath is not what the query asks for.
     fn create_again(&mut self, ticket: Ticket, id: LightpathId, query: &Query) -> Option<()> {
         if let Some(request) = self.requests.get_mut(&id).filter(|request| request.is_create()) {
-            return (*request.query == *query).then(|| request.tickets.push(ticket));
+            return (*request.order.query == *query).then(|| request.tickets.push(ticket));
         }
         let report = self.own_report(id).filter(|report| *report.query == *query)?;
         self.answer(ticket, Answer::Created(report));
@@ -66,11 +64,12 @@ impl Engine {
         let (Some(request), Some(lit)) = (self.requests.get(&id), self.lit.get(&connection)) else { return };
         let (chain, slot) = (lit.connection.path.chain.clone(), lit.connection.path.channel.first);
         let change = match &request.purpose {
-            Purpose::Create { name } => {
-                let (name, query) = (name.clone(), request.query.clone());
-                self.lightpaths
-                    .by_id
-                    .insert(id, Lightpath { id, name, query, connection: None, history: History::default() });
+            Purpose::Create | Purpose::Confirm => {
+                let Order { query, name, extras } = request.order.clone();
+                self.lightpaths.by_id.insert(
+                    id,
+                    Lightpath { id, name, query, connection: None, history: History::default(), extras },
+                );
                 Change::Created { chain, slot }
             }
             _ => Change::Restored { chain, slot },
@@ -114,13 +113,14 @@ impl Engine {
 
     pub(super) fn delete(&mut self, ticket: Ticket, id: LightpathId) -> Result<(), Failure> {
         let waiter = Waiter::Operator { ticket, deadline: self.now + self.tuning.deadline };
-        let unacknowledged = self.requests.get(&id).is_some_and(|request| request.is_create());
+        let unacknowledged = self.is_being_created(id);
         let Some(lightpath) = (!unacknowledged).then(|| self.lightpaths.by_id.remove(&id)).flatten() else {
             return self.delete_passing(id, waiter);
         };
         lightpath.name.iter().for_each(|name| _ = self.lightpaths.by_name.remove(name));
         self.persist(RecordKey::Lightpath(id));
         self.restoration.down.remove(&id);
+        self.emit(Event::Deleted(id));
         let restoring = self.requests.remove(&id).and_then(|request| request.reserving());
         if !lightpath
             .connection

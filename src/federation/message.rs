@@ -8,7 +8,7 @@ use ipnet::IpNet;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use super::{Cause, ConnectionId, LightpathId, PathKey, StoreId, Violation};
+use super::{Cause, ConnectionId, LightpathId, PathKey, SegmentKey, StoreId, Violation};
 use crate::domain::Service;
 use crate::spectrum::{Direction, Grid, Slot, SlotSet};
 use crate::topology::{DomainId, Endpoint, Name};
@@ -19,6 +19,9 @@ pub const MAX_CHAIN: usize = 255;
 pub const MAX_BACKTRACKS: u32 = 4096;
 /// Keeps a reply within the limit on a message. Only the dearest classes are ever cut.
 pub const MAX_CLASSES: usize = 8192;
+
+/// The most lightpaths that one can be diverse from.
+pub const MAX_DIVERSE: usize = 15;
 
 pub type Chain = Arc<[DomainId]>;
 
@@ -44,6 +47,8 @@ pub enum Message {
     Search(Box<Search>),
     Reply(Box<Reply>),
     Reserve(Reserve),
+    Keys(ConnectionId, Vec<SegmentKey>),
+    Confirm(ConnectionId, Duration),
     Commit(ConnectionId),
     Refuse(ConnectionId, Cause),
     Release(ConnectionId),
@@ -91,14 +96,30 @@ pub struct Query {
     /// The whole chain, if it is fixed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub via: Vec<DomainId>,
+    /// A node will be given its route, so each domain makes a key for its segment.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keyed: bool,
 }
 
 /// No link or risk group in common with another lightpath from the same domain.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Diversity {
     pub lightpath: LightpathId,
     /// No transit node either.
     pub nodes: bool,
+    /// And the same with these.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub others: Vec<LightpathId>,
+}
+
+impl Diversity {
+    pub fn new(lightpath: LightpathId, nodes: bool) -> Self {
+        Self { lightpath, nodes, others: Vec::new() }
+    }
+
+    pub(super) fn is_from(&self, id: LightpathId) -> bool {
+        self.lightpath == id || self.others.contains(&id)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -145,6 +166,8 @@ pub struct Reserve {
     pub first: Slot,
     pub time_left: Duration,
     pub backtracks: u32,
+    /// Makes it an offer, which holds the channel for this long and commits nothing.
+    pub offer: Option<Duration>,
 }
 
 /// What is known of a committed connection, from best to worst.
@@ -169,6 +192,7 @@ impl Query {
             diverse_from: None,
             avoid: Vec::new(),
             via: Vec::new(),
+            keyed: false,
         }
     }
 
@@ -189,6 +213,8 @@ impl Message {
             Self::Reply(reply) if reply.outcome.is_err() => "backtrack",
             Self::Reply(_) => "found",
             Self::Reserve(_) => "reserve",
+            Self::Keys(..) => "keys",
+            Self::Confirm(..) => "confirm",
             Self::Commit(_) => "commit",
             Self::Refuse(..) => "refuse",
             Self::Release(_) => "release",
@@ -203,6 +229,8 @@ impl Message {
             Self::Search(search) => Some(search.id.lightpath),
             Self::Reply(reply) => Some(reply.lightpath),
             Self::Reserve(Reserve { id, .. })
+            | Self::Keys(id, _)
+            | Self::Confirm(id, _)
             | Self::Commit(id)
             | Self::Refuse(id, _)
             | Self::Release(id)

@@ -16,6 +16,7 @@ impl Engine {
         }
         self.domain.reconfigure(&settings.network_on_offer())?;
         self.now = now;
+        self.pce_id = settings.pce_id();
         self.tuning = settings.tuning.clone();
         self.prefixes = settings.network.prefixes.as_slice().into();
         let changed = self.peers.configure(&settings.peers, &self.domain);

@@ -43,6 +43,8 @@ pub struct ConnectionRecord {
     cost: Option<u64>,
     backtracks: u32,
     segment: SegmentRecord,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    keys: Option<Box<Keys>>,
     state: ConnectionState,
 }
 
@@ -121,6 +123,7 @@ impl Engine {
             cost: path.cost,
             backtracks: path.backtracks,
             segment: self.domain.record(&path.segment),
+            keys: path.keys.clone(),
             state,
         }))
     }
@@ -159,8 +162,18 @@ impl Engine {
     }
 
     fn load_connection(&mut self, record: ConnectionRecord) -> Result<(), String> {
-        let ConnectionRecord { id, query, chain, channel, frequency_mhz, cost, backtracks, segment, state } =
-            record;
+        let ConnectionRecord {
+            id,
+            query,
+            chain,
+            channel,
+            frequency_mhz,
+            cost,
+            backtracks,
+            segment,
+            keys,
+            state,
+        } = record;
         let here = chain.iter().position(|domain| *domain == self.name);
         let here = here.ok_or_else(|| format!("does not cross {}", self.name))?;
         let peer = |domain: Option<&DomainId>| {
@@ -175,6 +188,7 @@ impl Engine {
             cost,
             backtracks,
             segment,
+            keys: keys.clone(),
         };
         let ConnectionState::Lit { upstream: before, downstream: after, health, history } = state else {
             // A release that cannot be placed any more is left to the next comparison of inventories.
@@ -195,6 +209,7 @@ impl Engine {
         let path = path(self.domain.relight(&segment, channel, query.direction)?);
         let connection = Box::new(Connection { path, upstream, downstream });
         self.count_in(id, &connection);
+        self.keys.extend(keys.iter().flat_map(|keys| keys.own).map(|own| (own.key, id)));
         self.lit.insert(
             id,
             Lit { connection, durable: true, upstream: before, downstream: after, health, history },

@@ -1,7 +1,6 @@
 //! A request at its source: rounds of search, then reservation, and another try if the channel was
 //! taken meanwhile.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use rand::RngExt;
@@ -10,10 +9,11 @@ use smallvec::SmallVec;
 use super::brpc::Choice;
 use super::connection::Connection;
 use super::message::MAX_CHAIN;
+use super::reserve::Onward;
 use super::routes::has_loop;
 use super::search::Visit;
-use super::{Answer, Cause, ConnectionId, Engine, Failure, LightpathId, Path, Query, Ticket, Time};
-use crate::topology::Name;
+use super::{Answer, Cause, ConnectionId, Engine, Failure, LightpathId, Order, Path, Query, Ticket, Time};
+use crate::domain::{Port, Way};
 
 /// The most requests that a PCE is the source of at once.
 const MAX_OPEN: usize = 65_536;
@@ -22,7 +22,7 @@ const JITTER: [Duration; 2] = [Duration::from_millis(2), Duration::from_millis(2
 
 pub(super) struct Request {
     pub purpose: Purpose,
-    pub query: Arc<Query>,
+    pub order: Order,
     pub tickets: SmallVec<[Ticket; 1]>,
     deadline: Time,
     backtracks: u32,
@@ -30,9 +30,12 @@ pub(super) struct Request {
     stage: Stage,
 }
 
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
     Compute,
-    Create { name: Option<Name> },
+    Create,
+    Offer { hold: Duration },
+    Confirm,
     Restore,
 }
 
@@ -45,7 +48,7 @@ enum Stage {
 
 impl Request {
     pub fn is_create(&self) -> bool {
-        matches!(self.purpose, Purpose::Create { .. })
+        matches!(self.purpose, Purpose::Create | Purpose::Confirm)
     }
 
     pub fn reserving(&self) -> Option<ConnectionId> {
@@ -54,17 +57,26 @@ impl Request {
 }
 
 impl Engine {
-    pub(super) fn compute(&mut self, ticket: Ticket, query: Arc<Query>) -> Result<(), Failure> {
-        self.check_query(&query)?;
-        let id = LightpathId(self.random.random());
-        self.open_request(id, Purpose::Compute, query, Some(ticket));
+    pub(super) fn compute(&mut self, ticket: Ticket, order: Order) -> Result<(), Failure> {
+        self.check_query(&order.query)?;
+        let id = self.new_id();
+        self.open_request(id, Purpose::Compute, order, Some(ticket));
         Ok(())
+    }
+
+    pub(super) fn new_id(&mut self) -> LightpathId {
+        LightpathId(self.random.random())
     }
 
     pub(super) fn check_query(&self, query: &Query) -> Result<(), Failure> {
         if query.source.domain != self.name {
             Err(Failure::NotTheSource { here: self.name.clone(), there: query.source.domain.clone() })
-        } else if query.source == query.destination {
+        } else if query.destination.domain == self.name
+            && self
+                .domain
+                .endpoint(&query.source.node)
+                .is_some_and(|port| Some(port) == self.domain.endpoint(&query.destination.node))
+        {
             Err(Failure::SameEndpoint)
         } else if let Some(contradiction) = self.contradiction(query) {
             Err(Failure::Contradiction(contradiction))
@@ -77,11 +89,12 @@ impl Engine {
 
     fn contradiction(&self, query: &Query) -> Option<&'static str> {
         let Query { source, destination, avoid, via, .. } = query;
+        let is_ours = |id| {
+            self.lightpaths.by_id.contains_key(&id)
+                || self.offers.by_id.keys().any(|offer| offer.lightpath == id)
+        };
         let ends = [&source.domain, &destination.domain];
-        if query
-            .diverse_from
-            .is_some_and(|diversity| !self.lightpaths.by_id.contains_key(&diversity.lightpath))
-        {
+        if query.diverse_from.as_ref().is_some_and(|diversity| !is_ours(diversity.lightpath)) {
             Some("a lightpath can be diverse only from one that starts in the same domain")
         } else if via.len().max(avoid.len()) > MAX_CHAIN {
             Some("a list of domains is longer than the limit of 255")
@@ -98,15 +111,33 @@ impl Engine {
         &mut self,
         id: LightpathId,
         purpose: Purpose,
-        query: Arc<Query>,
+        order: Order,
         ticket: Option<Ticket>,
     ) {
-        let deadline = self.now + self.tuning.deadline;
-        let (tickets, stage) = (ticket.into_iter().collect(), Stage::Pausing { until: self.now });
-        let request = Request { purpose, query, tickets, deadline, backtracks: 0, retries: 0, stage };
-        self.requests.insert(id, Box::new(request));
-        self.wake_by(deadline);
+        self.insert_request(id, purpose, order, ticket, Stage::Pausing { until: self.now });
         self.attempt(id);
+    }
+
+    /// A request whose path is settled already. Returns its deadline.
+    pub(super) fn open_confirmation(&mut self, id: ConnectionId, order: Order, ticket: Ticket) -> Time {
+        self.insert_request(id.lightpath, Purpose::Confirm, order, Some(ticket), Stage::Reserving(id))
+    }
+
+    fn insert_request(
+        &mut self,
+        id: LightpathId,
+        purpose: Purpose,
+        order: Order,
+        ticket: Option<Ticket>,
+        stage: Stage,
+    ) -> Time {
+        let (deadline, tickets) = (self.now + self.tuning.deadline, ticket.into_iter().collect());
+        self.requests.insert(
+            id,
+            Box::new(Request { purpose, order, tickets, deadline, backtracks: 0, retries: 0, stage }),
+        );
+        self.wake_by(deadline);
+        deadline
     }
 
     fn attempt(&mut self, lightpath: LightpathId) {
@@ -118,8 +149,12 @@ impl Engine {
     fn search_round(&mut self, id: ConnectionId, round: u8, cause: Cause) {
         let Some(request) = self.requests.get_mut(&id.lightpath) else { return };
         request.stage = Stage::Searching(id);
-        let query = request.query.clone();
-        let Some(port) = self.domain.endpoint(&query.source.node) else {
+        let Order { query, extras, .. } = request.order.clone();
+        let port = match extras.as_ref().and_then(|extras| extras.entry.as_ref()) {
+            Some(link) => self.domain.link_named(link).map(Port::Border),
+            None => self.domain.endpoint(&query.source.node),
+        };
+        let Some(port) = port else {
             return self.fail(id.lightpath, Cause::UnknownEndpoint);
         };
         let inside = query.destination.domain == self.name;
@@ -137,14 +172,20 @@ impl Engine {
             }
             _ => return self.fail(id.lightpath, cause),
         };
+        let need = self.need(id.lightpath, &query);
+        let mut slots = match port {
+            Port::Border(link) => self.domain.free(link, Way::In, &need),
+            Port::Endpoint(_) => self.domain.all_slots().clone(),
+        };
+        extras.iter().flat_map(|extras| &extras.slots).for_each(|allowed| slots &= allowed);
         let visit = Box::new(Visit {
             id,
             asker: None,
             round,
-            need: self.need(id.lightpath, &query),
+            need,
             query,
             chain: self.own_chain.clone(),
-            entries: [(port, self.domain.all_slots().clone())].into(),
+            entries: [(port, slots)].into(),
             hops_left: hops as u8,
             backtracks_left: self.tuning.backtracks.saturating_sub(backtracks),
             backtracks_spent: 0,
@@ -183,14 +224,20 @@ impl Engine {
     pub(super) fn on_path_found(&mut self, visit: &Visit, choice: Choice) {
         let Some(request) = self.end_search(visit) else { return };
         let Choice { chain, channel, cost, segment, onward } = choice;
-        let (query, backtracks) = (request.query.clone(), request.backtracks);
-        let path = Path { query, chain, channel, cost: Some(cost), backtracks, segment };
-        if let Purpose::Compute = request.purpose {
+        let (query, backtracks) = (request.order.query.clone(), request.backtracks);
+        let path = Path { query, chain, channel, cost: Some(cost), backtracks, segment, keys: None };
+        let purpose = request.purpose;
+        if purpose == Purpose::Compute {
             return self.finish(visit.id.lightpath, Answer::Computed(path));
         }
         request.stage = Stage::Reserving(visit.id);
         let connection = Connection { path, upstream: None, downstream: onward.map(|(peer, _)| peer) };
-        if let Err(cause) = self.hold(visit.id, connection, onward.map(|(_, key)| key), visit.deadline) {
+        let key = onward.map(|(_, key)| key);
+        let reserved = match purpose {
+            Purpose::Offer { hold } => self.offer(visit.id, connection, key, (hold, visit.deadline)),
+            _ => self.hold(visit.id, connection, Onward::Reserve(key), visit.deadline),
+        };
+        if let Err(cause) = reserved {
             self.on_reservation_failed(visit.id, cause);
         }
     }
@@ -203,6 +250,13 @@ impl Engine {
     pub(super) fn on_reservation_failed(&mut self, id: ConnectionId, cause: Cause) {
         match cause {
             _ if !self.is_reserving(id) => {}
+            _ if self
+                .requests
+                .get(&id.lightpath)
+                .is_some_and(|request| request.purpose == Purpose::Confirm) =>
+            {
+                self.fail(id.lightpath, cause)
+            }
             Cause::Contention | Cause::Busy | Cause::NoRoute => self.retry(id.lightpath),
             cause => self.fail(id.lightpath, cause),
         }
@@ -227,9 +281,9 @@ impl Engine {
             self.disown(connection);
             self.tear_down(connection, None);
         }
-        match &request.purpose {
-            Purpose::Create { name: Some(name) } => _ = self.lightpaths.by_name.remove(name),
-            Purpose::Restore => self.on_restoration_failed(id, cause),
+        match (request.purpose, &request.order.name) {
+            (Purpose::Create | Purpose::Confirm, Some(name)) => _ = self.lightpaths.by_name.remove(name),
+            (Purpose::Restore, _) => self.on_restoration_failed(id, cause),
             _ => {}
         }
         for ticket in request.tickets {

@@ -8,6 +8,15 @@ use super::message::Reserve;
 use super::*;
 use crate::spectrum::Channel;
 
+/// What the next domain is asked to hold.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Onward {
+    /// The segment behind its key. The destination has no next domain.
+    Reserve(Option<PathKey>),
+    /// What it offered earlier.
+    Confirm,
+}
+
 impl Engine {
     pub(super) fn on_reserve(&mut self, peer: PeerId, reserve: Reserve) -> Result<(), Violation> {
         let id = reserve.id;
@@ -25,7 +34,11 @@ impl Engine {
             self.send(peer, Message::Refuse(id, cause));
         })?;
         let expires = self.now + reserve.time_left.min(self.tuning.deadline);
-        if let Err(cause) = self.hold(id, connection, onward, expires) {
+        let reserved = match reserve.offer {
+            Some(hold) => self.offer(id, connection, onward, (hold.min(self.tuning.deadline), expires)),
+            None => self.hold(id, connection, Onward::Reserve(onward), expires),
+        };
+        if let Err(cause) = reserved {
             self.send(peer, Message::Refuse(id, cause));
         }
         Ok(())
@@ -57,22 +70,18 @@ impl Engine {
             cost: None,
             backtracks: reserve.backtracks,
             segment: branch.segment,
+            keys: None,
         };
         Ok((Connection { path, upstream: Some(peer), downstream: quote.downstream }, branch.onward))
     }
 
-    /// Takes the channel here and asks the next domain to do the same. The destination commits at once.
-    pub(super) fn hold(
+    /// Checks what may have changed since the search, and gives the segment a key if it needs one.
+    pub(super) fn admit_connection(
         &mut self,
         id: ConnectionId,
-        connection: Connection,
-        onward: Option<PathKey>,
-        expires: Time,
+        connection: &mut Connection,
     ) -> Result<(), Cause> {
-        let path = &connection.path;
-        if self.is_store_failing() {
-            return Err(Cause::Store);
-        }
+        let path = &mut connection.path;
         if connection.downstream.is_some_and(|peer| !self.peers.is_up(peer)) {
             return Err(Cause::NoRoute);
         }
@@ -83,17 +92,56 @@ impl Engine {
         {
             return Err(Cause::Policy);
         }
-        let need = self.need(id.lightpath, &path.query);
-        if !self.domain.hold(&path.segment, path.channel, &need) {
+        if path.query.keyed && path.keys.is_none() {
+            let hidden = connection.upstream.is_some()
+                || self.extras(id.lightpath).is_some_and(|extras| extras.entry.is_some());
+            let own = if hidden { Some(self.new_key(id).ok_or(Cause::Busy)?) } else { None };
+            path.keys = Some(Box::new(Keys { own, onward: Vec::new() }));
+        }
+        Ok(())
+    }
+
+    pub(super) fn take_channel(&mut self, id: ConnectionId, connection: &Connection) -> Result<(), Cause> {
+        let need = self.need(id.lightpath, &connection.path.query);
+        if !self.domain.hold(&connection.path.segment, connection.path.channel, &need) {
             return Err(Cause::Contention);
         }
-        self.count_in(id, &connection);
-        let Some((peer, key)) = connection.downstream.zip(onward) else {
-            self.commit(id, Box::new(connection));
-            return Ok(());
-        };
-        let (first, time_left, backtracks) = (path.channel.first, expires.since(self.now), path.backtracks);
-        self.send(peer, Message::Reserve(Reserve { id, key, first, time_left, backtracks }));
+        self.count_in(id, connection);
+        Ok(())
+    }
+
+    /// Takes the channel here and asks the next domain to do the same. The destination commits at once.
+    pub(super) fn hold(
+        &mut self,
+        id: ConnectionId,
+        mut connection: Connection,
+        onward: Onward,
+        expires: Time,
+    ) -> Result<(), Cause> {
+        if self.is_store_failing() {
+            return Err(Cause::Store);
+        }
+        self.admit_connection(id, &mut connection)?;
+        self.take_channel(id, &connection)?;
+        let (first, time_left, backtracks) =
+            (connection.path.channel.first, expires.since(self.now), connection.path.backtracks);
+        match (connection.downstream, onward) {
+            (Some(peer), Onward::Confirm) => self.send(peer, Message::Confirm(id, time_left)),
+            (Some(peer), Onward::Reserve(Some(key))) => {
+                self.send(
+                    peer,
+                    Message::Reserve(Reserve { id, key, first, time_left, backtracks, offer: None }),
+                );
+            }
+            _ => {
+                let keyed = connection.path.query.keyed;
+                self.commit(id, Box::new(connection));
+                if keyed && onward != Onward::Confirm {
+                    self.send_keys(id);
+                }
+                return Ok(());
+            }
+        }
         connection.upstream.iter().for_each(|peer| self.peers[*peer].open_holds += 1);
         self.holds.insert(id, Hold { connection: Box::new(connection), expires });
         self.wake_by(expires);
@@ -107,11 +155,11 @@ impl Engine {
         Some(connection)
     }
 
-    /// Frees the channel. Downstream may have committed meanwhile, so it is told to release. Should that
+    /// Frees the channel of a hold or an offer. Downstream may have committed meanwhile, so it is told to release. Should that
     /// message be lost, so is the session, and the next one begins by comparing inventories.
     pub(super) fn drop_hold(&mut self, id: ConnectionId, tell_downstream: bool) -> Option<Box<Connection>> {
-        let connection = self.take_hold(id)?;
-        self.vacate(&connection);
+        let held = self.take_hold(id).inspect(|connection| self.vacate(connection));
+        let connection = held.or_else(|| Some(self.take_offer(id)?.connection))?;
         if let Some(peer) = connection.downstream.filter(|_| tell_downstream) {
             self.send(peer, Message::Release(id));
         }
@@ -190,7 +238,11 @@ impl Engine {
     pub(super) fn connection(&self, id: ConnectionId) -> Option<&Connection> {
         let held = || self.holds.get(&id).map(|hold| &*hold.connection);
         let lit = || self.lit.get(&id).map(|lit| &*lit.connection);
-        held().or_else(lit).or_else(|| self.releasing.get(&id).map(|releasing| &*releasing.connection))
+        let offered = || self.offers.by_id.get(&id).map(|offer| &*offer.connection);
+        held()
+            .or_else(lit)
+            .or_else(offered)
+            .or_else(|| self.releasing.get(&id).map(|releasing| &*releasing.connection))
     }
 
     /// Only the next domain on a connection's chain may speak for what lies beyond.
@@ -204,7 +256,7 @@ impl Engine {
     /// The connection has just taken its channel.
     pub(super) fn count_in(&mut self, id: ConnectionId, connection: &Connection) {
         connection.upstream.iter().for_each(|peer| self.peers[*peer].channels += 1);
-        self.diverse.extend(connection.path.query.diverse_from.map(|_| id));
+        self.diverse.extend(connection.path.query.diverse_from.as_ref().map(|_| id));
         self.on_availability_changed();
     }
 

@@ -45,8 +45,13 @@ impl Engine {
     }
 
     fn try_to_restore(&mut self, id: LightpathId) {
-        if let Some(lightpath) = self.lightpaths.by_id.get(&id).filter(|_| !self.requests.contains_key(&id)) {
-            self.open_request(id, Purpose::Restore, lightpath.query.clone(), None);
+        let ours_to_move = self.head_end(id).is_none_or(|head_end| head_end.delegated);
+        if let Some(lightpath) =
+            self.lightpaths.by_id.get(&id).filter(|_| ours_to_move && !self.requests.contains_key(&id))
+        {
+            let order =
+                Order { query: lightpath.query.clone(), name: None, extras: lightpath.extras.clone() };
+            self.open_request(id, Purpose::Restore, order, None);
         }
     }
 

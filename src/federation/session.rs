@@ -81,6 +81,7 @@ impl Engine {
             self.peers[peer].open = false;
             self.forget_routes(peer);
             self.abandon_holds(peer);
+            self.abandon_offers(peer);
             self.abandon_searches(peer);
             self.suspend_releases(peer);
         }

@@ -1,5 +1,6 @@
 //! What an operator sets for one PCE.
 
+use std::net::IpAddr;
 use std::time::Duration;
 
 use super::{Policy, Scheme};
@@ -11,6 +12,8 @@ pub struct Settings {
     pub network: Network,
     pub peers: Vec<(DomainId, Policy)>,
     pub tuning: Tuning,
+    /// Names this PCE in its path keys. By default, the address of its first prefix.
+    pub pce_id: Option<IpAddr>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +41,10 @@ pub struct Wishes {
 }
 
 impl Settings {
+    pub(super) fn pce_id(&self) -> IpAddr {
+        self.pce_id.or(self.network.prefixes.first().map(|prefix| prefix.network())).unwrap_or([0; 4].into())
+    }
+
     /// The network, with the slots that are not on offer to a peer barred on the links to it.
     pub(super) fn network_on_offer(&self) -> Network {
         let mut network = self.network.clone();
@@ -66,6 +73,7 @@ impl Settings {
                 .map(|peer| (peer, Policy { max_rate: u32::MAX, ..Policy::default() }))
                 .collect(),
             tuning,
+            pce_id: None,
         }
     }
 }

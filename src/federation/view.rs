@@ -1,14 +1,16 @@
 //! The engine's state, as its own operator sees it.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use ipnet::IpNet;
 
 use super::history::History;
 use super::message::Chain;
-use super::{ConnectionId, Engine, Health, LightpathId, PeerId, Query, Scheme, Time, Violation};
-use crate::domain::{Domain, LinkId, Need, Segment, SegmentRecord, Service, Way};
+use super::{ConnectionId, Engine, Health, Keys, LightpathId, PeerId, Query, Scheme, Time, Violation};
+use crate::domain::{Domain, LinkId, Need, Segment, SegmentRecord, Service, Stop, Way};
 use crate::spectrum::Channel;
 use crate::topology::{DomainId, Name};
 
@@ -21,6 +23,8 @@ pub struct Path {
     /// Known at the source.
     pub cost: Option<u64>,
     pub backtracks: u32,
+    /// Only if the query asks for them.
+    pub keys: Option<Box<Keys>>,
     pub(super) segment: Segment,
 }
 
@@ -36,6 +40,8 @@ pub enum State {
 /// How far a connection has got in this domain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
+    /// Told to a node, and holding nothing.
+    Offered,
     Held,
     Lit,
     Releasing,
@@ -77,7 +83,7 @@ pub struct RouteReport {
 
 impl Stage {
     pub fn takes_slots(self) -> bool {
-        self != Self::Releasing
+        matches!(self, Self::Held | Self::Lit)
     }
 }
 
@@ -147,6 +153,37 @@ impl Engine {
         self.domain.record(&path.segment)
     }
 
+    pub fn stops(&self, path: &Path) -> Vec<Stop> {
+        self.domain.stops(&path.segment)
+    }
+
+    /// The domain with the longest accepted prefix that holds this address, if there is a route to one.
+    pub fn domain_of(&self, address: IpAddr) -> Option<&DomainId> {
+        if self.domain.node_with_address(address).is_some() {
+            return Some(&self.name);
+        }
+        let longest = |prefixes: &[IpNet]| {
+            prefixes.iter().filter(|prefix| prefix.contains(&address)).map(IpNet::prefix_len).max()
+        };
+        let routes = self
+            .routes
+            .destinations
+            .iter()
+            .flat_map(|(name, known)| known.routes.iter().map(move |route| (name, route)));
+        let others = routes.filter_map(|(name, route)| {
+            Some((longest(route.accepted.as_ref()?)?, Reverse(route.chain.len()), name))
+        });
+        others
+            .chain(longest(&self.prefixes).map(|length| (length, Reverse(0), &self.name)))
+            .max()
+            .map(|(.., name)| name)
+    }
+
+    /// Whether policy lets a lightpath from this source enter from a neighbour.
+    pub fn admits(&self, neighbour: &DomainId, query: &Query) -> bool {
+        self.peers.named(neighbour).is_some_and(|peer| self.peers[peer].admits(&self.name, query))
+    }
+
     pub fn peer_reports(&self) -> Vec<PeerReport> {
         let reports = self.peers.iter().map(|(id, peer)| {
             let session = peer.session.as_ref();
@@ -194,11 +231,7 @@ impl Engine {
     /// The lightpaths that start in, cross or end in this domain and pass the filter, by id. One that has
     /// two connections here, while it is re-routed, shows the better.
     pub fn path_reports(&self, wanted: impl Fn(LightpathId) -> bool) -> Vec<PathReport> {
-        let own = self
-            .lightpaths
-            .by_id
-            .keys()
-            .filter(|id| wanted(**id) && !self.requests.get(id).is_some_and(|r| r.is_create()));
+        let own = self.lightpaths.by_id.keys().filter(|id| wanted(**id) && !self.is_being_created(**id));
         let passing = self
             .lit
             .iter()
@@ -209,13 +242,18 @@ impl Engine {
         reports.extend(releasing.map(|(id, releasing)| {
             PathReport::of(id.lightpath, State::Releasing, &releasing.connection.path)
         }));
-        reports.sort_by_key(|report| (report.id, std::cmp::Reverse(report.state)));
+        reports.sort_by_key(|report| (report.id, Reverse(report.state)));
         reports.dedup_by_key(|report| report.id);
         reports
     }
 
+    /// Whether it is yet to be acknowledged.
+    pub fn is_being_created(&self, id: LightpathId) -> bool {
+        self.requests.get(&id).is_some_and(|request| request.is_create())
+    }
+
     /// A lightpath that starts here.
-    pub(super) fn own_report(&self, id: LightpathId) -> Option<PathReport> {
+    pub fn own_report(&self, id: LightpathId) -> Option<PathReport> {
         let lightpath = self.lightpaths.by_id.get(&id)?;
         let carrier =
             lightpath.connection.and_then(|connection| self.lit.get(&connection)).filter(|lit| lit.durable);
@@ -240,7 +278,10 @@ impl Engine {
         let lit = self.lit.iter().map(|(id, lit)| (*id, Stage::Lit, &lit.connection.path));
         let releasing =
             self.releasing.iter().map(|(id, releasing)| (*id, Stage::Releasing, &releasing.connection.path));
-        held.chain(lit).chain(releasing)
+        let offered = self.offers.by_id.iter().map(|(id, offer)| {
+            (*id, if offer.holding { Stage::Held } else { Stage::Offered }, &offer.connection.path)
+        });
+        offered.chain(held).chain(lit).chain(releasing)
     }
 
     /// Checks that no slot here is booked twice, or marked as used by nothing.

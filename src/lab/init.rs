@@ -23,6 +23,7 @@ pub struct Plan<'a> {
 pub struct Ports {
     pub peering: u16,
     pub api: u16,
+    pub pcep: u16,
 }
 
 impl Ports {
@@ -37,7 +38,7 @@ impl Ports {
             .help("give a lower --base-port"));
         }
         let firsts = (base..=u16::MAX).step_by(Self::PER_DOMAIN).take(domains);
-        Ok(firsts.map(|first| Self { peering: first, api: first + 1 }).collect())
+        Ok(firsts.map(|first| Self { peering: first, api: first + 1, pcep: first + 2 }).collect())
     }
 }
 
@@ -125,7 +126,7 @@ fn config<'a>(
     ports: Ports,
     peers: impl Iterator<Item = (&'a DomainId, u16)>,
 ) -> String {
-    let Ports { peering, api } = ports;
+    let Ports { peering, api, pcep } = ports;
     let mut text = format!(
         r#"# The PCE of {domain}. Relative paths start at this file.
 
@@ -153,6 +154,10 @@ operators = ["operator"]
 [client]
 certificate = "operator.pem"
 key = "operator.key"
+
+# Any program on this machine may ask for paths here, and report LSPs.
+[pcep]
+listen = "127.0.0.1:{pcep}"
 "#
     );
     for (peer, port) in peers {

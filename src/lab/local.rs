@@ -35,9 +35,9 @@ impl Prepared {
         };
         let (mut ports, mut sockets) = (Vec::new(), Vec::new());
         for _ in &topology.sites {
-            let (peering, api) = (free_port()?, free_port()?);
-            ports.push(Ports { peering: peering.0, api: api.0 });
-            sockets.push(Sockets { peering: Some(peering.1), api: Some(api.1) });
+            let (peering, api, pcep) = (free_port()?, free_port()?, free_port()?);
+            ports.push(Ports { peering: peering.0, api: api.0, pcep: pcep.0 });
+            sockets.push(Sockets { peering: Some(peering.1), api: Some(api.1), pcep: Some(pcep.1) });
         }
         let dir = tempfile::Builder::new()
             .prefix("lightfed-")

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -151,8 +150,8 @@ impl Carrier for Distributed<'_> {
 
     fn request(&mut self, number: u64, call: &Call) {
         let [source, destination] = call.ends.map(|place| self.network.pairs.endpoint(place).clone());
-        let query = Arc::new(Query { direction: self.direction, ..Query::new(source, destination) });
-        self.world.command(call.ends[0].0, Ticket(number), Command::Create { query, name: None });
+        let query = Query { direction: self.direction, ..Query::new(source, destination) };
+        self.world.command(call.ends[0].0, Ticket(number), Command::Create(query.into()));
     }
 
     fn release(&mut self, _: Time, (pce, id): Self::Lightpath) {

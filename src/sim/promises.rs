@@ -14,7 +14,7 @@ pub fn settled<C: Conditions>(world: &World<C>) -> Result<(), String> {
     for (index, pce) in world.pces.iter().enumerate() {
         exclusive(world, index)?;
         let (engine, here) = (&pce.engine, pce.engine.name());
-        for (id, stage, path) in engine.connections() {
+        for (id, stage, path) in engine.connections().filter(|(_, stage, _)| *stage != Stage::Offered) {
             let lightpath = id.lightpath;
             if stage != Stage::Lit {
                 return Err(format!("Clean: lightpath {lightpath} is still {stage:?} in {here}"));

@@ -3,7 +3,7 @@
 mod grid;
 mod slots;
 
-pub use grid::Grid;
+pub use grid::{Grid, label_mhz};
 pub use slots::SlotSet;
 
 use serde::{Deserialize, Serialize};

@@ -11,7 +11,8 @@ const INLINE: usize = 2;
 type High = [u64; WORDS - INLINE];
 
 /// The first 128 slots are inline, which covers the usual grids without an allocation.
-#[derive(Clone, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(into = "Vec<Slot>", from = "Vec<Slot>")]
 pub struct SlotSet {
     low: [u64; INLINE],
     /// `None` when no higher slot is set, so that equal sets have one representation.
@@ -187,6 +188,18 @@ impl FromIterator<Slot> for SlotSet {
         let mut set = Self::EMPTY;
         slots.into_iter().for_each(|slot| set.insert(slot));
         set
+    }
+}
+
+impl From<Vec<Slot>> for SlotSet {
+    fn from(slots: Vec<Slot>) -> Self {
+        slots.into_iter().collect()
+    }
+}
+
+impl From<SlotSet> for Vec<Slot> {
+    fn from(set: SlotSet) -> Self {
+        set.iter().collect()
     }
 }
 

@@ -64,8 +64,16 @@ fn a_path_key_serves_only_its_own_request_and_peer() {
         }
     };
     let ((first, _), (second, key)) = (quote("d3/core"), quote("d5/z"));
-    let reserve =
-        |id| Message::Reserve(Reserve { id, key, first: 0, time_left: 1000 * MILLISECOND, backtracks: 0 });
+    let reserve = |id| {
+        Message::Reserve(Reserve {
+            id,
+            key,
+            first: 0,
+            time_left: 1000 * MILLISECOND,
+            backtracks: 0,
+            offer: None,
+        })
+    };
     net.inject("d2", "d3", reserve(first));
     net.inject("d4", "d3", reserve(second));
     assert_eq!(net.slots_in_use(), 0);

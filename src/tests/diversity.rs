@@ -4,7 +4,7 @@ use crate::federation::*;
 use crate::topology::DomainId;
 
 fn diverse(from: &Made, nodes: bool) -> Query {
-    Query { diverse_from: Some(Diversity { lightpath: from.id, nodes }), ..(*from.path.query).clone() }
+    Query { diverse_from: Some(Diversity::new(from.id, nodes)), ..(*from.path.query).clone() }
 }
 
 fn domains(names: &str) -> Vec<DomainId> {

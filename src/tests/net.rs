@@ -1,6 +1,5 @@
 //! The harness: a federation in virtual time, whose every message goes through the wire format.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use prost::Message as _;
@@ -146,7 +145,7 @@ impl Net {
     }
 
     pub fn ask_for(&mut self, query: Query) -> Ticket {
-        self.ask(query.source.domain.clone().as_str(), Command::Create { query: Arc::new(query), name: None })
+        self.ask(query.source.domain.clone().as_str(), Command::Create(query.into()))
     }
 
     pub fn answer(&mut self, ticket: Ticket) -> Answer {
@@ -182,7 +181,7 @@ impl Net {
     }
 
     pub fn compute(&mut self, query: Query) -> Result<Path, Cause> {
-        let ticket = self.ask(query.source.domain.clone().as_str(), Command::Compute(Arc::new(query)));
+        let ticket = self.ask(query.source.domain.clone().as_str(), Command::Compute(query.into()));
         match self.answer(ticket) {
             Answer::Computed(path) => Ok(path),
             Answer::Failed(Failure::Blocked { cause, .. }) => Err(cause),

@@ -1,5 +1,3 @@
-use std::sync::Arc;
-
 use super::net::*;
 use crate::federation::*;
 
@@ -37,7 +35,7 @@ fn a_lightpath_is_on_every_disk_before_it_is_acknowledged() {
 #[test]
 fn a_name_makes_a_create_idempotent_even_while_it_is_in_flight() {
     let mut net = Net::five_domains();
-    let named = |to| Command::Create { query: Arc::new(query("d1/a", to)), name: "video".parse().ok() };
+    let named = |to| Command::Create(Order { name: "video".parse().ok(), ..query("d1/a", to).into() });
     let [first, second] = [(); 2].map(|()| net.ask("d1", named("d5/z")));
     let first = net.created(first).unwrap();
     assert_eq!(net.created(second).unwrap().id, first.id);

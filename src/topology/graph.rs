@@ -177,7 +177,7 @@ fn mesh(network: &mut Network) -> Result<(), Problem> {
     Ok(())
 }
 
-/// The n-th domain has `10.0.n.0/24`. Its `core` is `.1`, and its other endpoints follow.
+/// The n-th domain has `10.0.n.0/24`. Its `core` is `.1`, and its other nodes follow.
 fn assign_addresses(network: &mut Network, number: u32) {
     let base = 10 << 24 | number << 8;
     network.prefixes.push(Ipv4Net::new_assert(Ipv4Addr::from_bits(base), 24).into());
@@ -185,7 +185,7 @@ fn assign_addresses(network: &mut Network, number: u32) {
     let mut unused =
         (2..255).map(|host| Ipv4Addr::from_bits(base | host).into()).filter(|a| !given.contains(a));
     let core = Some(Ipv4Addr::from_bits(base | 1).into()).filter(|core| !given.contains(core));
-    for node in network.nodes.iter_mut().filter(|node| node.endpoint && node.address.is_none()) {
+    for node in network.nodes.iter_mut().filter(|node| node.address.is_none()) {
         node.address = if node.name.as_str() == "core" { core } else { unused.next() };
     }
 }

@@ -48,6 +48,15 @@ pub struct Fibre {
 }
 
 impl Fibre {
+    /// The number by which routes name the link, as an unnumbered interface (RFC 3477). It is the 32-bit
+    /// FNV-1a hash of the name, so it outlasts edits to the file, and both ends of a border link agree.
+    pub fn interface_id(&self) -> u32 {
+        self.name
+            .as_str()
+            .bytes()
+            .fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+    }
+
     /// The TE metric is the length in whole kilometres, or 1 where the length is unknown.
     pub fn new(name: Name, km: Option<f64>) -> Self {
         let metric = km.map_or(1, |km| (km.round() as u32).max(1));

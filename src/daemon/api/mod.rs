@@ -1,7 +1,6 @@
 //! The operator API's listener: gRPC with health and reflection, for clients of the operator's own CA.
 
 mod access;
-mod audit;
 mod report;
 mod request;
 mod service;
@@ -38,6 +37,7 @@ pub const BACKTRACKS_KEY: &str = "lightfed-backtracks";
 pub struct Addresses {
     pub peering: SocketAddr,
     pub api: SocketAddr,
+    pub pcep: Option<SocketAddr>,
 }
 
 /// The services that are the same for every client.

@@ -20,7 +20,7 @@ pub fn status(core: &Core, addresses: Addresses) -> pb::Status {
         ready: peers_up == peers.len(),
         peer_address: addresses.peering.to_string(),
         api_address: addresses.api.to_string(),
-        pcep_address: None,
+        pcep_address: addresses.pcep.map(|address| address.to_string()),
         http_address: None,
         version: env!("CARGO_PKG_VERSION").into(),
         pid: std::process::id(),
@@ -80,6 +80,7 @@ pub fn links(engine: &Engine) -> Vec<pb::Link> {
         used: fibre.used.iter().map(u32::from).collect(),
         free: fibre.free as u32,
         km: fibre.km,
+        interface_id: fibre.interface_id,
     });
     links.collect()
 }
@@ -93,6 +94,7 @@ pub fn lightpath(engine: &Engine, report: &PathReport) -> pb::Path {
         id: report.id.to_string(),
         state: report.state.code().into(),
         name: report.name.as_ref().map(ToString::to_string),
+        pcc: engine.head_end(report.id).map(|head_end| head_end.address.to_string()),
         history: report.history.entries().iter().map(change).collect(),
         ..report.path.as_ref().map_or_else(|| request(&report.query), |carrier| path(engine, carrier))
     }
@@ -116,8 +118,8 @@ fn request(query: &Query) -> pb::Path {
         destination: query.destination.to_string(),
         one_way: query.direction == Direction::OneWay,
         width: query.width.into(),
-        diverse_from: query.diverse_from.map(|diversity| diversity.lightpath.to_string()),
-        node_diverse: query.diverse_from.is_some_and(|diversity| diversity.nodes),
+        diverse_from: query.diverse_from.as_ref().map(|diversity| diversity.lightpath.to_string()),
+        node_diverse: query.diverse_from.as_ref().is_some_and(|diversity| diversity.nodes),
         avoid: texts(&query.avoid),
         via: texts(&query.via),
         ..pb::Path::default()

@@ -1,5 +1,6 @@
 //! From what a client sent to what the engine takes, and from the engine's failures to gRPC's.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use tonic::Status;
@@ -7,7 +8,9 @@ use tonic::metadata::MetadataValue;
 
 use super::{BACKTRACKS_KEY, CAUSE_KEY, pb};
 use crate::domain::Service;
-use crate::federation::{Cause, Command, Diversity, Engine, Failure, LightpathId, Query};
+use crate::federation::{
+    Cause, Command, Diversity, Engine, Extras, Failure, HeadEnd, LightpathId, Order, Query,
+};
 use crate::spectrum::Direction;
 use crate::topology::{DomainId, Endpoint, Name, did_you_mean, nearest};
 
@@ -15,12 +18,15 @@ pub fn name(text: &str) -> Result<Name, Status> {
     text.parse().map_err(Status::invalid_argument)
 }
 
-/// A bare node is one of this domain's.
+/// A bare node is one of this domain's, and a bare address is in the domain whose prefix holds it.
 pub fn endpoint(engine: &Engine, text: &str) -> Result<Endpoint, Status> {
     if text.contains('/') {
         return text.parse().map_err(Status::invalid_argument);
     }
     let node = name(text)?;
+    if let Some(domain) = node.as_str().parse().ok().and_then(|address| engine.domain_of(address)) {
+        return Ok(Endpoint { domain: domain.clone(), node });
+    }
     if engine.domain().endpoint(&node).is_none() {
         let message =
             format!("{node:?} is not an endpoint of {}; write an endpoint as domain/node", engine.name());
@@ -29,7 +35,7 @@ pub fn endpoint(engine: &Engine, text: &str) -> Result<Endpoint, Status> {
     Ok(Endpoint { domain: engine.name().clone(), node })
 }
 
-pub fn query(engine: &Engine, request: &pb::PathRequest) -> Result<Arc<Query>, Status> {
+pub fn order(engine: &Engine, request: &pb::PathRequest) -> Result<Order, Status> {
     let query = Query::new(endpoint(engine, &request.source)?, endpoint(engine, &request.destination)?);
     if request.node_diverse && request.diverse_from.is_none() {
         return Err(Status::invalid_argument("node diversity needs a lightpath to be diverse from"));
@@ -52,13 +58,19 @@ pub fn query(engine: &Engine, request: &pb::PathRequest) -> Result<Arc<Query>, S
             "there is no route to {unknown:?}, the domain to avoid{help}"
         )));
     }
-    Ok(Arc::new(Query {
+    let head_end = request.pcc.as_deref().map(str::parse::<IpAddr>).transpose();
+    let head_end = head_end.map_err(|_| Status::invalid_argument("a PCEP client goes by its IP address"))?;
+    let head_end = head_end.map(|address| HeadEnd { address, initiated: true, delegated: true });
+    let query = Arc::new(Query {
+        keyed: head_end.is_some(),
         direction: if request.one_way { Direction::OneWay } else { Direction::Both },
-        diverse_from: other.map(|lightpath| Diversity { lightpath, nodes: request.node_diverse }),
+        diverse_from: other.map(|lightpath| Diversity::new(lightpath, request.node_diverse)),
         avoid,
         via,
         ..query
-    }))
+    });
+    let extras = head_end.map(|head_end| Arc::new(Extras { head_end: Some(head_end), ..Extras::default() }));
+    Ok(Order { query, name: request.name.as_deref().map(name).transpose()?, extras })
 }
 
 fn domains(names: &[String]) -> Result<Vec<DomainId>, Status> {
@@ -88,7 +100,7 @@ pub fn refusal(engine: &Engine, command: &Command, failure: &Failure) -> Status 
     match failure {
         Failure::Blocked { cause, backtracks } => {
             let detail = match command {
-                Command::Compute(query) | Command::Create { query, .. } => detail(engine, query, *cause),
+                Command::Compute(order) | Command::Create(order) => detail(engine, &order.query, *cause),
                 _ => None,
             };
             let message = message + &detail.unwrap_or_default();

@@ -6,9 +6,9 @@ use serde::Serialize;
 use tonic::{Request, Response, Status};
 
 use super::access::Caller;
-use super::audit;
 use super::request::{self, refusal};
 use super::{Addresses, pb, report};
+use crate::daemon::audit;
 use crate::daemon::core::{Core, Handle};
 use crate::federation::{Answer, Command};
 
@@ -43,7 +43,7 @@ impl Service {
     /// Gives the engine a command, and turns its answer into a message.
     async fn run<T: Send + 'static>(
         &self,
-        command: impl FnOnce(&Core) -> Result<Command, Status> + Send + 'static,
+        command: impl FnOnce(&mut Core) -> Result<Command, Status> + Send + 'static,
         message: impl FnOnce(&Core, &Command, Answer) -> Option<T> + Send + 'static,
     ) -> Reply<T> {
         self.caller.may_read(&self.core.config())?;
@@ -71,7 +71,7 @@ impl Service {
     ) -> Reply<T>
     where
         R: Serialize + Send + 'static,
-        T: Serialize + Send + Sync + 'static,
+        T: Serialize + Send + 'static,
         F: Future<Output = Reply<T>> + Send,
     {
         let (service, config, caller) = (self.clone(), self.core.config(), self.caller.clone());
@@ -81,7 +81,10 @@ impl Service {
                 Ok(()) => change(service, request.into_inner()).await,
                 Err(denied) => Err(denied),
             };
-            entry.write(&config.audit, result.as_ref().map(Response::get_ref)).await;
+            entry
+                .end(result.as_ref().map(Response::get_ref).map_err(Status::message))
+                .write(config.audit.clone())
+                .await;
             result
         });
         audited.await.map_err(|_| stopping())?
@@ -129,7 +132,7 @@ impl pb::pce_server::Pce for Service {
 
     async fn compute_path(&self, request: Request<pb::PathRequest>) -> Reply<pb::Path> {
         let command =
-            move |core: &Core| request::query(&core.engine, request.get_ref()).map(Command::Compute);
+            move |core: &mut Core| request::order(&core.engine, request.get_ref()).map(Command::Compute);
         self.run(command, |core, _, answer| match answer {
             Answer::Computed(path) => Some(report::path(&core.engine, &path)),
             _ => None,
@@ -139,23 +142,42 @@ impl pb::pce_server::Pce for Service {
 
     async fn create_path(&self, request: Request<pb::PathRequest>) -> Reply<pb::Path> {
         self.change("create", request, |service, request| async move {
-            let command = move |core: &Core| {
-                let name = request.name.as_deref().map(request::name).transpose()?;
-                Ok(Command::Create { query: request::query(&core.engine, &request)?, name })
+            let command = move |core: &mut Core| {
+                let order = request::order(&core.engine, &request)?;
+                let head_end = order.extras.as_ref().and_then(|extras| extras.head_end);
+                head_end
+                    .iter()
+                    .try_for_each(|head_end| core.check_initiator(head_end.address))
+                    .map_err(Status::failed_precondition)?;
+                Ok(Command::Create(order))
             };
             let message = |core: &Core, _: &Command, answer| match answer {
-                Answer::Created(created) => Some(report::lightpath(&core.engine, &created)),
+                Answer::Created(created) => Some((created.id, report::lightpath(&core.engine, &created))),
                 _ => None,
             };
-            service.run(command, message).await
+            let (id, path) = service.run(command, message).await?.into_inner();
+            if path.pcc.is_some() {
+                let lit = service.core.ask(move |core, reply| core.initiate(id, Some(reply))).await;
+                let lit = lit.ok_or_else(|| {
+                    Status::unavailable(format!(
+                        "the PCEP client left; lightpath {id} stays, for it to light on its return"
+                    ))
+                })?;
+                lit.map_err(|why| {
+                    Status::aborted(format!("the lightpath was deleted again, because {why}"))
+                })?;
+            }
+            Ok(Response::new(path))
         })
         .await
     }
 
     async fn delete_path(&self, request: Request<pb::PathId>) -> Reply<pb::Deleted> {
         self.change("delete", request, |service, request| async move {
-            let command =
-                move |core: &Core| request::lightpath(&core.engine, &request.id).map(Command::Delete);
+            let command = move |core: &mut Core| {
+                let id = request::lightpath(&core.engine, &request.id)?;
+                core.check_deletable(id).map(|()| Command::Delete(id)).map_err(Status::failed_precondition)
+            };
             let message = |_: &Core, command: &Command, answer| match (command, answer) {
                 (Command::Delete(id), Answer::Deleted { pending }) => {
                     Some(pb::Deleted { id: id.to_string(), pending })

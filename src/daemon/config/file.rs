@@ -21,6 +21,7 @@ pub struct File {
     pub peering: PeeringTable,
     pub api: ApiTable,
     pub client: Option<ClientTable>,
+    pub pcep: Option<super::pcep::PcepTable>,
     #[serde(default)]
     pub search: SearchTable,
     #[serde(default)]

@@ -2,6 +2,7 @@
 
 mod client;
 mod file;
+mod pcep;
 mod policy;
 mod source;
 
@@ -14,6 +15,7 @@ use rustls::pki_types::ServerName;
 
 pub use client::ClientConfig;
 use file::{File, PeerTable, SearchTable};
+pub use pcep::PcepConfig;
 use source::Source;
 
 use super::tls::{self, Identity, Trust};
@@ -33,6 +35,7 @@ pub struct Config {
     /// The names of the clients who may change things. `None` is all of them.
     pub operators: Option<Vec<String>>,
     pub audit: PathBuf,
+    pub pcep: Option<PcepConfig>,
     pub peers: Vec<Arc<PeerConfig>>,
     /// What is wrong, but no reason to keep the other sessions and the lightpaths from running.
     pub faults: Vec<Problem>,
@@ -116,8 +119,14 @@ impl Config {
         }
 
         let tuning = read_tuning(source, file.scheme, &file.search)?;
+        let pce_id = file.pcep.as_ref().and_then(|table| table.pce_id);
         Ok(Self {
-            settings: Settings { domain: file.domain, network, peers: policies, tuning },
+            pcep: file
+                .pcep
+                .as_ref()
+                .map(|table| PcepConfig::read(source, table, &peers, tuning.deadline))
+                .transpose()?,
+            settings: Settings { domain: file.domain, network, peers: policies, tuning, pce_id },
             store: source.resolve(file.store.as_deref().unwrap_or(Path::new("lightpaths.redb"))),
             peering_address: *file.peering.listen.get_ref(),
             api_address: *file.api.listen.get_ref(),

@@ -91,6 +91,6 @@ fn best<T, R: Ord>(items: &[T], eligible: impl Fn(&T) -> bool, rank: impl Fn(&T)
     (0..items.len()).filter(|index| eligible(&items[*index])).min_by_key(|index| rank(&items[*index]))
 }
 
-fn any_slot(slots: &SlotSet, random: &mut Random) -> Option<Slot> {
+pub(super) fn any_slot(slots: &SlotSet, random: &mut Random) -> Option<Slot> {
     slots.iter().nth(random.random_range(0..slots.len().max(1) as u32) as usize)
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::pb::{self, envelope::Body};
 use crate::domain::Service;
 use crate::federation::message::*;
-use crate::federation::{Cause, ConnectionId, LightpathId, PathKey, StoreId, Violation};
+use crate::federation::{Cause, ConnectionId, LightpathId, PathKey, SegmentKey, StoreId, Violation};
 use crate::spectrum::{Direction, Grid, MAX_SLOTS, SlotSet};
 use crate::topology::limits;
 
@@ -54,7 +54,18 @@ fn body(body: Body) -> Option<Received> {
             first: reserve.first_slot.try_into().ok()?,
             time_left: Duration::from_millis(reserve.time_left_ms.into()),
             backtracks: reserve.backtracks,
+            offer: reserve.offer_ms.map(|hold| Duration::from_millis(hold.into())),
         }),
+        Body::Keys(keys) => {
+            let key = |key: pb::SegmentKey| {
+                Some(SegmentKey { pce: parse(key.pce)?, key: key.key.try_into().ok()? })
+            };
+            Message::Keys(connection(keys.connection?), each(keys.keys, MAX_CHAIN, key)?)
+        }
+        Body::Confirm(confirm) => Message::Confirm(
+            connection(confirm.connection?),
+            Duration::from_millis(confirm.time_left_ms.into()),
+        ),
         Body::Commit(id) => Message::Commit(connection(id)),
         Body::Refuse(refuse) => Message::Refuse(connection(refuse.connection?), cause(refuse.cause)),
         Body::Release(id) => Message::Release(connection(id)),
@@ -116,16 +127,20 @@ fn search(search: pb::Search) -> Option<Search> {
 }
 
 fn query(query: pb::Query) -> Option<Query> {
+    let others = each(query.also_diverse_from, MAX_DIVERSE - 1, |id| Some(LightpathId(id)))?;
     Some(Query {
         source: parse(query.source)?,
         destination: parse(query.destination)?,
         direction: if query.one_way { Direction::OneWay } else { Direction::Both },
         width: query.width.try_into().ok().filter(|width| (1..=MAX_SLOTS).contains(width))?,
-        diverse_from: query
-            .diverse_from
-            .map(|id| Diversity { lightpath: LightpathId(id), nodes: query.node_diverse }),
+        diverse_from: query.diverse_from.map(|id| Diversity {
+            lightpath: LightpathId(id),
+            nodes: query.node_diverse,
+            others,
+        }),
         avoid: each(query.avoid, MAX_CHAIN, parse)?,
         via: each(query.via, MAX_CHAIN, parse)?,
+        keyed: query.keyed,
     })
 }
 

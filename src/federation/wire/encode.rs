@@ -53,7 +53,16 @@ pub fn encode(message: &Message) -> pb::Envelope {
             first_slot: reserve.first.into(),
             time_left_ms: millis(reserve.time_left),
             backtracks: reserve.backtracks,
+            offer_ms: reserve.offer.map(millis),
         }),
+        Message::Keys(id, keys) => {
+            let keys =
+                keys.iter().map(|key| pb::SegmentKey { pce: key.pce.to_string(), key: key.key.into() });
+            Body::Keys(pb::Keys { connection: Some(connection(id)), keys: keys.collect() })
+        }
+        Message::Confirm(id, time_left) => {
+            Body::Confirm(pb::Confirm { connection: Some(connection(id)), time_left_ms: millis(*time_left) })
+        }
         Message::Commit(id) => Body::Commit(connection(id)),
         Message::Refuse(id, cause) => {
             Body::Refuse(pb::Refuse { connection: Some(connection(id)), cause: *cause as i32 })
@@ -103,10 +112,17 @@ fn query(query: &Query) -> pb::Query {
         destination: query.destination.to_string(),
         one_way: query.direction == Direction::OneWay,
         width: query.width.into(),
-        diverse_from: query.diverse_from.map(|diversity| diversity.lightpath.0),
-        node_diverse: query.diverse_from.is_some_and(|diversity| diversity.nodes),
+        diverse_from: query.diverse_from.as_ref().map(|diversity| diversity.lightpath.0),
+        node_diverse: query.diverse_from.as_ref().is_some_and(|diversity| diversity.nodes),
         avoid: texts(&query.avoid),
         via: texts(&query.via),
+        also_diverse_from: query
+            .diverse_from
+            .iter()
+            .flat_map(|diversity| &diversity.others)
+            .map(|id| id.0)
+            .collect(),
+        keyed: query.keyed,
     }
 }
 

@@ -13,6 +13,8 @@ use crate::sim::World;
 pub struct Ledger {
     open: BTreeMap<Ticket, (Time, usize, Command)>,
     last_ticket: u64,
+    /// Not confirmed yet, each with its source.
+    pub offered: Vec<(usize, ConnectionId)>,
     /// Acknowledged, with its source, and not asked to go.
     owed: BTreeMap<LightpathId, usize>,
     deleted: BTreeMap<LightpathId, usize>,
@@ -25,14 +27,14 @@ pub struct Ledger {
 impl Ledger {
     pub fn new(cuts: bool) -> Self {
         let (open, owed, deleted, shunned) = Default::default();
-        Self { open, last_ticket: 0, owed, deleted, shunned, cuts, lost_a_disk: false }
+        Self { open, last_ticket: 0, offered: Vec::new(), owed, deleted, shunned, cuts, lost_a_disk: false }
     }
 
     pub fn open(&mut self, now: Time, pce: usize, command: &Command) -> Ticket {
         match command {
             Command::Delete(id) => _ = self.owed.remove(id),
-            Command::Create { query, .. } => {
-                self.shunned.extend(query.diverse_from.map(|diversity| diversity.lightpath))
+            Command::Create(Order { query, .. }) | Command::Offer(Order { query, .. }, _) => {
+                self.shunned.extend(query.diverse_from.as_ref().map(|diversity| diversity.lightpath))
             }
             _ => {}
         }
@@ -67,6 +69,10 @@ impl Ledger {
                 }
                 (Command::Delete(id), Answer::Failed(Failure::UnknownLightpath(_))) => {
                     return Err(format!("Durable: d{pce} acknowledged {id}, and now does not know it"));
+                }
+                (_, Answer::Offered(id, _)) => {
+                    world.conditions.count("offered");
+                    self.offered.push((pce, id));
                 }
                 (_, Answer::Computed(path)) => {
                     return Err(format!("a lightpath stays down, although there is {path:?}"));
@@ -197,7 +203,7 @@ fn kept_apart(
     };
     let mut pairs = 0;
     for (id, query, segment) in segments {
-        let Some(diversity) = query.diverse_from else { continue };
+        let Some(diversity) = &query.diverse_from else { continue };
         for (other, other_query, theirs) in
             segments.iter().filter(|(other, ..)| *other == diversity.lightpath)
         {

@@ -15,7 +15,7 @@ use crate::federation::*;
 use crate::sim::agenda::Agenda;
 use crate::sim::{World, promises};
 use crate::spectrum::{Direction, Grid};
-use crate::topology::Endpoint;
+use crate::topology::{Endpoint, Name};
 
 const ACTIONS: usize = 60;
 /// Longer than a stall, a deadline and the longest pause between restorations together.
@@ -83,7 +83,10 @@ impl Scenario {
         self.ledger.settled(&mut self.world)?;
         // A lightpath may stay down only if there is no way for it.
         for query in self.ledger.still_down(&self.world) {
-            self.ask(self.site_of(&query.source), Command::Compute(query));
+            self.ask(
+                self.site_of(&query.source),
+                Command::Compute(Order { query, name: None, extras: None }),
+            );
         }
         self.wait(SETTLING / 5)?;
         self.world.conditions.count("seeds");
@@ -132,7 +135,12 @@ impl Scenario {
     fn act(&mut self) {
         let pce = self.random.random_range(0..self.world.pces.len());
         match self.random.random_range(0..100) {
-            0..50 => self.create(pce),
+            0..50 => match self.ledger.offered.pop_if(|_| self.random.random()) {
+                Some((source, id)) => {
+                    self.ask(source, Command::Confirm(id, Name::number(id.instance as usize), Arc::default()))
+                }
+                None => self.create(pce),
+            },
             50..68 => {
                 if let Some((pce, id)) = self.ledger.any_lightpath(&mut self.random) {
                     self.ask(pce, Command::Delete(id));
@@ -180,11 +188,15 @@ impl Scenario {
         let query = Query {
             direction: if self.random.random() { Direction::Both } else { Direction::OneWay },
             width: if self.random.random_bool(0.15) { 2 } else { 1 },
-            diverse_from: other
-                .map(|(_, lightpath)| Diversity { lightpath, nodes: self.random.random_bool(0.3) }),
+            diverse_from: other.map(|(_, lightpath)| Diversity::new(lightpath, self.random.random_bool(0.3))),
             ..Query::new(source, destination)
         };
-        self.ask(from, Command::Create { query: Arc::new(query), name: None });
+        if self.random.random_bool(0.2) {
+            let hold = self.pause();
+            self.ask(from, Command::Offer(Query { keyed: true, ..query }.into(), hold));
+        } else {
+            self.ask(from, Command::Create(query.into()));
+        }
     }
 
     fn sever(&mut self, [a, b]: [usize; 2], what: &'static str) {

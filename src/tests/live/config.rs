@@ -43,7 +43,7 @@ fn a_wrong_key_value_or_path_has_its_file_its_line_and_a_suggestion() {
             "[peering]\nlisten = \"",
             "pce.toml:15: this is not an address to listen on",
         ),
-        ("\"operators-ca.pem\"", "\"peers/d2.pem\"", "pce.toml:31: this CA is also `api.client_ca`"),
+        ("\"operators-ca.pem\"", "\"peers/d2.pem\"", "pce.toml:35: this CA is also `api.client_ca`"),
         (
             "\"operators-ca.pem\"",
             "\"ca.pem\"",
@@ -52,10 +52,10 @@ fn a_wrong_key_value_or_path_has_its_file_its_line_and_a_suggestion() {
         (
             "[[peer]]",
             "[search]\ndetours = [4, 1]\n[[peer]]",
-            "pce.toml:29: the detours are 1 to 16 rising numbers",
+            "pce.toml:33: the detours are 1 to 16 rising numbers",
         ),
-        ("[[peer]]", "[[peer]]\nslots = \"0-8\"", "pce.toml:29: `slots` lists slots from 0 to 7"),
-        ("[[peer]]", "[[peer]]\ntransit = \"d2\"", "pce.toml:29: `transit` is true, false, or a list"),
+        ("[[peer]]", "[[peer]]\nslots = \"0-8\"", "pce.toml:33: `slots` lists slots from 0 to 7"),
+        ("[[peer]]", "[[peer]]\ntransit = \"d2\"", "pce.toml:33: `transit` is true, false, or a list"),
         ("domain = \"d2\"", "domain = \"d22\"", "network.toml:"),
     ];
     for (from, to, expected) in cases {

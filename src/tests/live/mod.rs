@@ -2,6 +2,7 @@
 
 mod access;
 mod config;
+mod pcep;
 mod privacy;
 mod schemes;
 mod store;

@@ -3,11 +3,10 @@
 use std::fs::File;
 use std::io::Write;
 use std::os::unix::fs::OpenOptionsExt;
-use std::path::Path;
+use std::path::PathBuf;
 
 use serde::Serialize;
 use serde_json::{Value, json};
-use tonic::Status;
 
 use crate::daemon::core::Clock;
 use crate::daemon::events::timestamp;
@@ -21,13 +20,17 @@ impl Entry {
         )
     }
 
-    /// The file is opened each time, so that it can be rotated without a word to the PCE.
-    pub async fn write(mut self, path: &Path, result: Result<&impl Serialize, &Status>) {
+    pub fn end(mut self, result: Result<impl Serialize, &str>) -> Self {
         match result {
             Ok(result) => self.0["result"] = json!(result),
-            Err(status) => self.0["error"] = json!(status.message()),
+            Err(error) => self.0["error"] = json!(error),
         }
-        let (path, line) = (path.to_owned(), format!("{}\n", self.0));
+        self
+    }
+
+    /// The file is opened each time, so that it can be rotated without a word to the PCE.
+    pub async fn write(self, path: PathBuf) {
+        let line = format!("{}\n", self.0);
         let append = move || {
             let file = File::options().create(true).append(true).mode(0o640).open(path);
             if let Err(error) = file.and_then(|mut file| file.write_all(line.as_bytes())) {

@@ -1,0 +1,285 @@
+//! From a client's request to the orders that the engine is to try for it.
+
+use std::collections::VecDeque;
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use ipnet::IpNet;
+
+use crate::codec::{Hop, Subobject};
+use crate::federation::{Diversity, Engine, Extras, Order, Path, Query, SegmentKey};
+use crate::pcep::codes::{Code, metric, no_path, rp};
+use crate::pcep::{Constraints, LabelSet, Metric, Rp};
+use crate::spectrum::Direction;
+use crate::topology::{DomainId, Endpoint, Name};
+
+pub enum Refusal {
+    /// With the bits of its vector.
+    NoPath(u32),
+    Error(Code),
+}
+
+/// The endpoint with an address. Only its own domain knows the node's name.
+pub fn endpoint(engine: &Engine, address: IpAddr) -> Option<Endpoint> {
+    let domain = engine.domain_of(address)?.clone();
+    let node = match engine.domain().node_with_address(address) {
+        Some(name) => engine.domain().endpoint(name).map(|_| name.clone()),
+        None => address.to_string().parse().ok().filter(|_| domain != *engine.name()),
+    };
+    Some(Endpoint { domain, node: node? })
+}
+
+/// The orders for an ordinary request. The first whose path meets the request is the answer.
+pub fn attempts(
+    engine: &Engine,
+    rp: &Rp,
+    [source, destination]: [IpAddr; 2],
+    constraints: &Constraints,
+) -> Result<VecDeque<Order>, Refusal> {
+    let ends =
+        (endpoint(engine, source).filter(|end| end.domain == *engine.name()), endpoint(engine, destination));
+    let (Some(source), Some(destination)) = ends else {
+        let bit = |end: Option<Endpoint>, bit| if end.is_none() { bit } else { 0 };
+        return Err(Refusal::NoPath(
+            bit(ends.0, no_path::UNKNOWN_SOURCE) | bit(ends.1, no_path::UNKNOWN_DESTINATION),
+        ));
+    };
+    let (query, extras) = base(engine, rp, source, destination, constraints)?;
+    let has_wishes = constraints.exclude.iter().any(|hop| hop.loose)
+        || constraints.exclude_risks.iter().any(|(_, wish)| *wish);
+    let objective = constraints.metrics.iter().find(|metric| !metric.bound).map(|metric| metric.kind);
+    let bounds_hops = constraints.metrics.iter().any(|metric| metric.bound && metric.kind == metric::HOPS);
+    let by_hops: &[bool] = match objective {
+        Some(metric::HOPS) if extras.max_cost.is_some() => &[true, false],
+        Some(metric::HOPS) => &[true],
+        _ if bounds_hops => &[false, true],
+        _ => &[false],
+    };
+    let mut orders = VecDeque::new();
+    for wishes_too in [true, false].into_iter().take(1 + usize::from(has_wishes)) {
+        let (mut query, mut extras) = (query.clone(), extras.clone());
+        if exclude(engine, constraints, wishes_too, &mut query, &mut extras).is_none() {
+            continue;
+        }
+        for via in include(engine, constraints, &query, &mut extras).ok_or(Refusal::NoPath(0))? {
+            for fewest_hops in by_hops {
+                extras.restrictions.fewest_hops = *fewest_hops;
+                let extras = Some(Arc::new(extras.clone())).filter(|extras| **extras != Extras::default());
+                orders.push_back(Order {
+                    query: Arc::new(Query { via: via.clone(), ..query.clone() }),
+                    name: None,
+                    extras,
+                });
+            }
+        }
+    }
+    Ok(orders)
+}
+
+/// The orders for a request with the VSPT flag: one from each border link of the upstream domain
+/// (RFC 5441). That is the client's domain if it has one. Otherwise it is whichever neighbours lead to the
+/// source, or any neighbour if the source is unknown.
+pub fn branches(
+    engine: &Engine,
+    rp: &Rp,
+    [source, destination]: [IpAddr; 2],
+    constraints: &Constraints,
+    client_domain: Option<&DomainId>,
+) -> Result<VecDeque<Order>, Refusal> {
+    let destination = endpoint(engine, destination).ok_or(Refusal::NoPath(no_path::UNKNOWN_DESTINATION))?;
+    let names_interior = !(constraints.include.is_empty()
+        && constraints.exclude.is_empty()
+        && constraints.exclude_risks.is_empty());
+    if names_interior && client_domain.is_some() {
+        return Err(Refusal::Error(Code::UNSUPPORTED_PARAMETER));
+    }
+    let origin = engine.domain_of(source).filter(|origin| *origin != engine.name());
+    let routes = engine.route_reports();
+    let leads_to_source = |peer: &DomainId| {
+        routes.iter().any(|route| Some(&route.destination) == origin && route.chain.first() == Some(peer))
+    };
+    let is_upstream = |peer: &DomainId| {
+        client_domain.map_or_else(|| origin.is_none() || leads_to_source(peer), |domain| domain == peer)
+    };
+    let mut orders = VecDeque::new();
+    for (fibre, peer) in
+        engine.domain().borders().filter(|(_, peer)| is_upstream(peer) && **peer != destination.domain)
+    {
+        // Domains further on are told only that the lightpath passes through this one.
+        let here = Endpoint {
+            domain: engine.name().clone(),
+            node: "(transit)".parse().map_err(|_| Refusal::NoPath(0))?,
+        };
+        let (mut query, mut extras) = base(engine, rp, here, destination.clone(), constraints)?;
+        let as_asked = Query {
+            source: Endpoint { domain: origin.unwrap_or(peer).clone(), ..query.source.clone() },
+            ..query.clone()
+        };
+        if engine.admits(peer, &as_asked)
+            && exclude(engine, constraints, false, &mut query, &mut extras).is_some()
+        {
+            query.avoid.push(peer.clone());
+            // A hidden segment ends with the address that was asked for, never with a node's name.
+            query.destination.node = engine
+                .domain()
+                .address_of(&destination.node)
+                .filter(|_| destination.domain == *engine.name())
+                .and_then(|address| address.to_string().parse().ok())
+                .unwrap_or(query.destination.node);
+            extras.entry = Some(fibre.name.clone());
+            orders.push_back(Order { query: Arc::new(query), name: None, extras: Some(Arc::new(extras)) });
+        }
+    }
+    Ok(orders)
+}
+
+fn base(
+    engine: &Engine,
+    rp: &Rp,
+    source: Endpoint,
+    destination: Endpoint,
+    constraints: &Constraints,
+) -> Result<(Query, Extras), Refusal> {
+    let (domain, grid) = (engine.domain(), engine.domain().grid());
+    let is_known = |link: &Hop| match link {
+        Hop::Interface { id, .. } => domain.fibre_with_interface(*id).is_some(),
+        Hop::Prefix { address, .. } => engine.domain_of(*address).is_some(),
+        _ => false,
+    };
+    if !constraints.labelled_links.iter().all(is_known) {
+        return Err(Refusal::Error(Code::RWA_ENCODING));
+    }
+    let bounds = constraints.metrics.iter().filter(|metric| metric.bound && metric.kind != metric::HOPS);
+    let extras = Extras {
+        slots: constraints
+            .label_sets
+            .iter()
+            .map(|sets| LabelSet::allowed(sets, &grid))
+            .reduce(|a, b| &a & &b),
+        random_slot: constraints.random_wavelength,
+        max_cost: bounds.map(|bound| bound.value as u64).min(),
+        ..Extras::default()
+    };
+    let direction = if rp.flags & rp::BIDIRECTIONAL != 0 { Direction::Both } else { Direction::OneWay };
+    Ok((Query { direction, keyed: true, ..Query::new(source, destination) }, extras))
+}
+
+/// An address in another domain excludes that whole domain. `None` if that cannot be done.
+fn exclude(
+    engine: &Engine,
+    constraints: &Constraints,
+    wishes_too: bool,
+    query: &mut Query,
+    extras: &mut Extras,
+) -> Option<()> {
+    let (domain, restrictions) = (engine.domain(), &mut extras.restrictions);
+    let risks = constraints.exclude_risks.iter().filter(|(_, wish)| wishes_too || !wish);
+    restrictions.avoid_risks.extend(risks.map(|(risk, _)| Name::number(*risk as usize)));
+    for Subobject { hop, .. } in constraints.exclude.iter().filter(|hop| wishes_too || !hop.loose) {
+        match *hop {
+            Hop::Prefix { address, length, .. } => {
+                let prefix = IpNet::new(address, length).ok()?.trunc();
+                restrictions.avoid_nodes.extend(domain.nodes_within(prefix));
+                let overlaps = |known: &IpNet| known.contains(&prefix) || prefix.contains(known);
+                let others =
+                    engine.route_reports().into_iter().filter(|route| route.prefixes.iter().any(overlaps));
+                query.avoid.extend(others.map(|route| route.destination));
+            }
+            Hop::Interface { router, attribute: 1, .. } => {
+                restrictions.avoid_nodes.extend(domain.node_with_address(router.into()).cloned())
+            }
+            Hop::Interface { id, attribute, .. } => {
+                let fibre = domain.fibre_with_interface(id)?;
+                restrictions.avoid_links.push(fibre.name.clone());
+                restrictions.avoid_risks.extend(fibre.risk_groups.iter().filter(|_| attribute == 2).cloned());
+            }
+            Hop::PathKey { key, pce } => {
+                let has_key = |path: &Path| {
+                    path.keys.as_ref().is_some_and(|keys| keys.onward.contains(&SegmentKey { pce, key }))
+                };
+                let (other, ..) = engine
+                    .connections()
+                    .find(|(.., path)| path.query.source.domain == *engine.name() && has_key(path))?;
+                add_diversity(query, other.lightpath, false)?;
+            }
+            _ => {}
+        }
+    }
+    query.avoid.sort();
+    query.avoid.dedup();
+    Some(())
+}
+
+/// `None` if it would be diverse from too many.
+pub fn add_diversity(query: &mut Query, other: crate::federation::LightpathId, nodes: bool) -> Option<()> {
+    let diversity = query.diverse_from.get_or_insert_with(|| Diversity::new(other, nodes));
+    if diversity.lightpath != other && !diversity.others.contains(&other) {
+        diversity.others.push(other);
+    }
+    diversity.nodes |= nodes;
+    (diversity.others.len() < crate::federation::message::MAX_DIVERSE).then_some(())
+}
+
+/// Sets the nodes to pass here, and returns the fixed chains to try. The first is none at all, in case
+/// the search crosses the included domains by itself. `None` if something included is unknown.
+fn include(
+    engine: &Engine,
+    constraints: &Constraints,
+    query: &Query,
+    extras: &mut Extras,
+) -> Option<Vec<Vec<DomainId>>> {
+    let mut domains = Vec::new();
+    for hop in &constraints.include {
+        match *hop {
+            Hop::Prefix { address, .. } => match engine.domain().node_with_address(address) {
+                Some(node) => extras.restrictions.through.push(node.clone()),
+                None => {
+                    domains.push(engine.domain_of(address).filter(|domain| *domain != engine.name())?.clone())
+                }
+            },
+            Hop::Interface { router, id, .. } => {
+                let mut ends = engine.domain().ends_of(&engine.domain().fibre_with_interface(id)?.name);
+                ends.sort_by_key(|node| engine.domain().address_of(node) != Some(router.into()));
+                extras.restrictions.through.extend(ends);
+            }
+            _ => {}
+        }
+    }
+    extras.restrictions.through.dedup();
+    domains.push(query.destination.domain.clone());
+    domains.dedup();
+    let to_first = engine
+        .route_reports()
+        .into_iter()
+        .filter(|route| domains.len() > 1 && route.destination == domains[0]);
+    let fixed =
+        to_first.map(|route| [std::slice::from_ref(engine.name()), &route.chain, &domains[1..]].concat());
+    Some(std::iter::once(Vec::new()).chain(fixed).collect())
+}
+
+/// A path's value in a metric. A foreign segment counts as one hop, as it does in the route.
+pub fn measure(engine: &Engine, path: &Path, kind: u8) -> f32 {
+    match kind {
+        metric::HOPS => {
+            (engine.stops(path).iter().filter(|stop| stop.interface.is_some()).count() + path.chain.len() - 1)
+                as f32
+        }
+        _ => path.cost.unwrap_or(0) as f32,
+    }
+}
+
+/// Checks what the engine's search does not.
+pub fn meets(engine: &Engine, path: &Path, constraints: &Constraints) -> bool {
+    let within = |bound: &Metric| !bound.bound || measure(engine, path, bound.kind) <= bound.value;
+    let mut crossed = 0;
+    let passes = |hop: &Hop| match *hop {
+        Hop::Interface { id, .. } => engine.stops(path).iter().any(|stop| stop.interface == Some(id)),
+        Hop::Prefix { address, .. } => {
+            let place =
+                path.chain[crossed..].iter().position(|domain| Some(domain) == engine.domain_of(address));
+            place.inspect(|place| crossed += place).is_some()
+        }
+        _ => true,
+    };
+    constraints.metrics.iter().all(within) && constraints.include.iter().all(passes)
+}

@@ -1,0 +1,114 @@
+//! Paths as explicit routes, and back.
+
+use std::net::{IpAddr, Ipv4Addr};
+
+use crate::codec::{Hop, Subobject};
+use crate::domain::Stop;
+use crate::federation::{Engine, Path, SegmentKey};
+use crate::pcep::allocation;
+use crate::spectrum::Direction;
+
+#[derive(Clone, Copy, Default)]
+pub struct Style {
+    /// This domain's segment goes as a key too, for a client of another domain.
+    pub hidden: bool,
+    /// Adds RFC 8780's allocation to each link, and says whether it is explicit.
+    pub allocation: Option<bool>,
+}
+
+/// This domain's part: each node, the link out of it, and the label on that link.
+pub fn own_hops(engine: &Engine, path: &Path, style: Style) -> Vec<Subobject> {
+    let mut hops = Vec::new();
+    for Stop { address, interface } in engine.stops(path) {
+        hops.extend(address.map(Hop::node));
+        if let Some(id) = interface {
+            let router = if let Some(IpAddr::V4(router)) = address { router } else { Ipv4Addr::UNSPECIFIED };
+            hops.push(Hop::Interface { router, id, attribute: 0 });
+            hops.extend(labels(engine, path));
+            hops.extend(
+                style.allocation.map(|explicit| allocation(router, id, label(engine, path), explicit)),
+            );
+        }
+    }
+    hops.into_iter().map(Subobject::from).collect()
+}
+
+fn label(engine: &Engine, path: &Path) -> u32 {
+    engine.domain().grid().label(path.channel.first)
+}
+
+fn labels(engine: &Engine, path: &Path) -> impl Iterator<Item = Hop> {
+    let (label, both) = (label(engine, path), path.query.direction == Direction::Both);
+    [false, true]
+        .into_iter()
+        .filter(move |upstream| both || !upstream)
+        .map(move |upstream| Hop::Label { upstream, label })
+}
+
+/// The whole route: this domain's part, a key for each domain after it, and the destination.
+pub fn explicit(engine: &Engine, path: &Path, style: Style) -> Vec<Subobject> {
+    let key = |&SegmentKey { pce, key }: &SegmentKey| Subobject::from(Hop::PathKey { key, pce });
+    let keys = path.keys.as_deref().cloned().unwrap_or_default();
+    let mut route = own_hops(engine, path, style);
+    if style.hidden {
+        // The entry node, and the wavelength, which the upstream domain has to continue.
+        let entry = engine.stops(path).first().and_then(|stop| stop.address).map(Hop::node);
+        route = entry
+            .into_iter()
+            .chain(labels(engine, path))
+            .map(Subobject::from)
+            .chain(keys.own.iter().map(key))
+            .collect();
+    }
+    route.extend(keys.onward.iter().map(key));
+    if style.hidden || path.chain.len() > 1 {
+        route.extend(
+            path.query.destination.node.as_str().parse().ok().map(|address| Hop::node(address).into()),
+        );
+    }
+    route
+}
+
+/// What a route comes to. A client that reports it may leave out nodes or links, but not both.
+#[derive(Debug, Default)]
+pub struct Outline {
+    pub nodes: Vec<IpAddr>,
+    pub interfaces: Vec<u32>,
+    pub label: Option<u32>,
+    pub both_ways: bool,
+    pub keys: Vec<SegmentKey>,
+}
+
+impl Outline {
+    /// `None` if the route has a subobject that is not understood, or changes its wavelength.
+    pub fn of(route: &[Subobject]) -> Option<Self> {
+        let mut outline = Self::default();
+        for Subobject { hop, .. } in route {
+            match *hop {
+                Hop::Prefix { address, .. } => outline.nodes.push(address),
+                Hop::Interface { id, .. } => outline.interfaces.push(id),
+                Hop::Label { upstream, label } if *outline.label.get_or_insert(label) == label => {
+                    outline.both_ways |= upstream
+                }
+                Hop::PathKey { key, pce } => outline.keys.push(SegmentKey { pce, key }),
+                Hop::Other { kind: 35, .. } => {}
+                Hop::Label { .. } | Hop::Other { .. } => return None,
+            }
+        }
+        Some(outline)
+    }
+
+    pub fn describes(&self, engine: &Engine, path: &Path) -> bool {
+        let onward = path.keys.as_ref().map_or(&[][..], |keys| &keys.onward);
+        let same_ways = self.both_ways == (path.query.direction == Direction::Both);
+        if self.label != Some(label(engine, path)) || self.keys != onward || !same_ways {
+            return false;
+        }
+        let Some(ours) = Self::of(&explicit(engine, path, Style::default())) else { return false };
+        if self.interfaces.is_empty() {
+            !self.nodes.is_empty() && ours.nodes.ends_with(&self.nodes)
+        } else {
+            self.interfaces == ours.interfaces
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The 16-bit path keys of RFC 5520, which stand for foreign segments in a route that a node is given.
+//! Only the domain that made a key can expand it.
+
+use std::net::IpAddr;
+
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::{ConnectionId, Engine, Message, Path, PeerId, Violation};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SegmentKey {
+    /// Names the PCE that can expand it.
+    pub pce: IpAddr,
+    pub key: u16,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Keys {
+    pub own: Option<SegmentKey>,
+    /// One for each domain after this.
+    pub onward: Vec<SegmentKey>,
+}
+
+impl Engine {
+    /// `None` if nearly every key is in use.
+    pub(super) fn new_key(&mut self, id: ConnectionId) -> Option<SegmentKey> {
+        for _ in 0..64 {
+            let key = SegmentKey { pce: self.pce_id, key: self.random.random() };
+            if self.expand_key(key.key).is_none() {
+                self.keys.insert(key.key, id);
+                return Some(key);
+            }
+        }
+        None
+    }
+
+    pub fn pce_id(&self) -> IpAddr {
+        self.pce_id
+    }
+
+    /// The path that a key of this PCE stands for, while it is offered, held or lit.
+    pub fn expand_key(&self, key: u16) -> Option<&Path> {
+        let id = self.keys.get(&key).filter(|id| !self.releasing.contains_key(id))?;
+        self.connection(*id).map(|connection| &connection.path)
+    }
+
+    pub(super) fn send_keys(&mut self, id: ConnectionId) {
+        let Some(connection) = self.connection(id) else { return };
+        if let (Some(peer), Some(keys)) = (connection.upstream, &connection.path.keys) {
+            self.send(
+                peer,
+                Message::Keys(id, keys.own.into_iter().chain(keys.onward.iter().copied()).collect()),
+            );
+        }
+    }
+
+    /// They come back ahead of the commit, or as the whole answer to an offer.
+    pub(super) fn on_keys(
+        &mut self,
+        peer: PeerId,
+        id: ConnectionId,
+        onward: Vec<SegmentKey>,
+    ) -> Result<(), Violation> {
+        self.check_downstream(peer, id)?;
+        let offer =
+            self.offers.by_id.get_mut(&id).filter(|offer| offer.waiting).map(|offer| &mut offer.connection);
+        let is_offer = offer.is_some();
+        let Some(connection) = offer.or(self.holds.get_mut(&id).map(|hold| &mut hold.connection)) else {
+            return Ok(());
+        };
+        if connection.path.chain.iter().rev().position(|domain| *domain == self.name) != Some(onward.len()) {
+            return Err(Violation::FalseChain);
+        }
+        connection.path.keys.get_or_insert_default().onward = onward;
+        if is_offer {
+            self.on_offered(id)
+        } else {
+            self.send_keys(id)
+        }
+        Ok(())
+    }
+}

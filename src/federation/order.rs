@@ -1,0 +1,83 @@
+//! What an operator or a node asks of the source PCE.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Engine, LightpathId, Query, RecordKey};
+use crate::domain::Restrictions;
+use crate::spectrum::SlotSet;
+use crate::topology::Name;
+
+#[derive(Clone, Debug)]
+pub struct Order {
+    pub query: Arc<Query>,
+    /// Makes a create idempotent.
+    pub name: Option<Name>,
+    pub extras: Option<Arc<Extras>>,
+}
+
+/// The part of an order that stays in the source's domain. It is apart from the query because it can name
+/// interior nodes and links. This is a stored format.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Extras {
+    pub restrictions: Restrictions,
+    /// The first slots that it may have.
+    pub slots: Option<SlotSet>,
+    /// Any slot of the cheapest path, in place of the first.
+    pub random_slot: bool,
+    pub max_cost: Option<u64>,
+    /// It starts at this border link, coming from a domain whose PCE is not a peer.
+    pub entry: Option<Name>,
+    pub head_end: Option<HeadEnd>,
+}
+
+/// The PCEP client that lights a lightpath.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct HeadEnd {
+    pub address: IpAddr,
+    /// The PCE asked for the LSP, and not the client.
+    pub initiated: bool,
+    /// The PCE may move it. If not, restoring it is the client's business.
+    pub delegated: bool,
+}
+
+impl From<Query> for Order {
+    fn from(query: Query) -> Self {
+        Self { query: Arc::new(query), name: None, extras: None }
+    }
+}
+
+impl Engine {
+    /// Of a request or a lightpath that starts here.
+    pub fn extras(&self, id: LightpathId) -> Option<&Arc<Extras>> {
+        match self.requests.get(&id) {
+            Some(request) => request.order.extras.as_ref(),
+            None => self.lightpaths.by_id.get(&id)?.extras.as_ref(),
+        }
+    }
+
+    pub fn head_end(&self, id: LightpathId) -> Option<HeadEnd> {
+        self.lightpaths.by_id.get(&id)?.extras.as_ref()?.head_end
+    }
+
+    pub fn lightpaths_headed_by(&self, address: IpAddr) -> Vec<LightpathId> {
+        let headed =
+            |id: &&LightpathId| self.head_end(**id).is_some_and(|head_end| head_end.address == address);
+        let mut ids: Vec<_> = self.lightpaths.by_id.keys().filter(headed).copied().collect();
+        ids.sort_unstable();
+        ids
+    }
+
+    pub fn handle_delegation(&mut self, id: LightpathId, delegated: bool) {
+        let extras = self.lightpaths.by_id.get_mut(&id).and_then(|lightpath| lightpath.extras.as_mut());
+        let head_end = extras.and_then(|extras| Arc::make_mut(extras).head_end.as_mut());
+        if head_end.is_some_and(|head_end| std::mem::replace(&mut head_end.delegated, delegated) != delegated)
+        {
+            self.persist(RecordKey::Lightpath(id));
+            self.restore_soon();
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Sets of lambda labels, as RFC 8779 and RFC 8780 carry them.
+
+use super::codes::{Code, tlv};
+use crate::codec::{Hop, Malformed, Reader, words};
+use crate::spectrum::{Channel, Grid, SlotSet, label_mhz};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct LabelSet {
+    pub inclusive: bool,
+    /// The two labels are the ends of a range, in which 0 means no bound.
+    pub is_range: bool,
+    pub labels: Vec<u32>,
+}
+
+impl LabelSet {
+    /// The actions of RFC 3471, section 3.5.1.
+    pub fn new(action: u8, labels: Vec<u32>) -> Option<Self> {
+        let is_range = action >= 2;
+        (action <= 3 && (!is_range || labels.len() == 2)).then_some(Self {
+            inclusive: action & 1 == 0,
+            is_range,
+            labels,
+        })
+    }
+
+    /// What several sets allow together: anything that one includes, or everything if none includes, less
+    /// anything that one excludes.
+    pub fn allowed(sets: &[Self], grid: &Grid) -> SlotSet {
+        let mut allowed = if sets.iter().any(|set| set.inclusive) { SlotSet::EMPTY } else { grid.all() };
+        sets.iter().filter(|set| set.inclusive).for_each(|set| allowed |= &set.members(grid));
+        sets.iter().filter(|set| !set.inclusive).for_each(|set| allowed -= &set.members(grid));
+        allowed
+    }
+
+    fn members(&self, grid: &Grid) -> SlotSet {
+        let (true, &[first, last]) = (self.is_range, self.labels.as_slice()) else {
+            return self.labels.iter().filter_map(|label| grid.slot_of(*label)).collect();
+        };
+        let bound = |label, unbounded| if label == 0 { Some(unbounded) } else { label_mhz(label) };
+        let Some((low, high)) = bound(first, 0).zip(bound(last, i64::MAX)) else { return SlotSet::EMPTY };
+        (0..grid.slots)
+            .filter(|slot| {
+                (low..=high).contains(&(grid.centre_mhz(Channel { first: *slot, width: 1 }) as i64))
+            })
+            .collect()
+    }
+
+    /// The LABEL-SET TLV of RFC 8779, and whether it is for the upstream direction. A mere preference, or
+    /// the label that an LSP has now, restricts nothing.
+    pub(super) fn of_endpoint(value: &[u8], reoptimising: bool) -> Result<Option<(Self, bool)>, Code> {
+        let mut reader = Reader(value);
+        let (head, labels) = reader
+            .u32()
+            .and_then(|head| Ok((head, reader.each(Reader::u32)?)))
+            .map_err(|_| Code::LABEL_SET_UNKNOWN)?;
+        let (action, loose, old, upstream) =
+            ((head >> 24) as u8, head & 0x1_0000 != 0, head & 0x8000 != 0, head & 0x4000 != 0);
+        match (old, loose) {
+            (true, _) if !reoptimising => Err(Code::OLD_LABEL_WITHOUT_REOPTIMISATION),
+            (true, true) => Err(Code::OLD_LABEL_LOOSE),
+            (true, _) if action != 0 || labels.len() != 1 => Err(Code::OLD_LABEL_NOT_SINGLE),
+            (false, false) => {
+                Self::new(action, labels).map(|set| Some((set, upstream))).ok_or(Code::LABEL_SET_UNKNOWN)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The Wavelength Restriction TLV of RFC 8780: each set, with the single links that it names.
+    pub(super) fn of_links(value: &[u8]) -> Result<Vec<(Self, Vec<Hop>)>, Malformed> {
+        Reader(value).each(|reader| {
+            let [action, count, _, _] = reader.array()?;
+            let links = (0..count).map(|_| match reader.u32()? >> 24 {
+                kind @ (1 | 2) => reader.address(kind == 2).map(Hop::node),
+                3 => Ok(Hop::Interface { router: reader.ipv4()?, id: reader.u32()?, attribute: 0 }),
+                _ => Err(Malformed("an unknown type of link identifier")),
+            });
+            let links: Vec<Hop> = links.collect::<Result<_, _>>()?;
+            match (action, count) {
+                (0, _) => Ok((Self::field(reader)?, links)),
+                (1, 2) => Ok((Self::field(reader)?, Vec::new())),
+                _ => Err(Malformed("an unknown way of listing links")),
+            }
+        })
+    }
+
+    /// The Label Set Field of RFC 7579, section 2.6.
+    fn field(reader: &mut Reader) -> Result<Self, Malformed> {
+        let bad = Malformed("a label set field is inconsistent");
+        let (head, length) = (reader.u16()?, usize::from(reader.u16()?));
+        let (action, count) = ((head >> 12) as u8, usize::from(head & 0xfff));
+        let words = Reader(reader.take(length.checked_sub(4).ok_or(bad)?)?).each(Reader::u32)?;
+        match (action, words.split_first()) {
+            (4, Some((base, bitmap))) if count <= 32 * bitmap.len() => {
+                let set = (0..count).filter(|bit| bitmap[bit / 32] << (bit % 32) >> 31 == 1);
+                Self::new(
+                    0,
+                    set.map(|bit| base & 0xffff_0000 | u32::from((*base as u16).wrapping_add(bit as u16)))
+                        .collect(),
+                )
+            }
+            _ if count == words.len() => Self::new(action, words),
+            _ => None,
+        }
+        .ok_or(bad)
+    }
+}
+
+/// The Wavelength Allocation TLV of RFC 8780 for one link, in a Hop Attributes subobject (RFC 7570). The
+/// TLV's length counts its header, as in RFC 5420.
+pub fn allocation(router: std::net::Ipv4Addr, interface: u32, label: u32, explicit: bool) -> Hop {
+    let value = words(&[explicit.into(), 3 << 24, router.to_bits(), interface, 1 << 16 | 8, label]);
+    let head = words(&[u32::from(tlv::WAVELENGTH_ALLOCATION) << 16 | (value.len() as u32 + 4)]);
+    Hop::Other { kind: 35, body: [vec![0, 0], head, value].concat() }
+}

@@ -1,0 +1,22 @@
+//! PCEP (RFC 5440) without I/O: the codec, the grammar of requests and reports, and the session machine.
+
+pub mod codes;
+mod decode;
+mod encode;
+mod labels;
+mod message;
+mod report;
+mod request;
+mod session;
+
+#[cfg(test)]
+mod tests;
+
+pub use decode::frame_length;
+pub use labels::{LabelSet, allocation};
+pub use message::*;
+pub use report::Report;
+pub use request::{Constraints, Question, Request, Requests};
+pub use session::{Event, Session};
+
+pub const PORT: u16 = 4189;

@@ -1,0 +1,65 @@
+//! The grammar of a PCRpt (RFC 8231, section 6.1).
+
+use std::net::IpAddr;
+
+use super::codes::{Code, lsp, tlv};
+use super::message::*;
+use crate::codec::{Subobject, Tlv};
+
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub srp: Option<Srp>,
+    pub lsp: Lsp,
+    /// The intended path.
+    pub ero: Vec<Subobject>,
+}
+
+impl Report {
+    /// An error comes with the SRP of the report that it concerns.
+    pub fn all_in(message: Message) -> Vec<Result<Self, (Option<Srp>, Code)>> {
+        let mut bodies = message.objects.into_iter().map(|object| object.body).peekable();
+        let mut reports = Vec::new();
+        while bodies.peek().is_some() || reports.is_empty() {
+            let srp = bodies.next_if_map(|body| if let Body::Srp(srp) = body { Ok(srp) } else { Err(body) });
+            let lsp = bodies.next_if_map(|body| if let Body::Lsp(lsp) = body { Ok(lsp) } else { Err(body) });
+            let rest =
+                std::iter::from_fn(|| bodies.next_if(|body| !matches!(body, Body::Srp(_) | Body::Lsp(_))));
+            let ero = rest
+                .fold(None, |ero, body| if let Body::Ero(route) = body { ero.or(Some(route)) } else { ero });
+            reports.push(match (lsp, ero) {
+                (None, _) => Err((srp, Code::NO_LSP)),
+                (_, None) => Err((srp, Code::NO_ERO)),
+                _ if srp.as_ref().is_some_and(|srp| !is_for_rsvp(&srp.tlvs)) => Err((srp, Code::SET_UP_TYPE)),
+                (Some(lsp), Some(ero)) => Ok(Self { srp, lsp, ero }),
+            });
+        }
+        reports
+    }
+
+    pub fn has(&self, flag: u16) -> bool {
+        self.lsp.flags & flag != 0
+    }
+
+    pub fn ends_synchronisation(&self) -> bool {
+        self.lsp.id == 0 && !self.has(lsp::SYNC)
+    }
+
+    pub fn is_up(&self) -> bool {
+        matches!(self.lsp.flags & lsp::OPERATIONAL, lsp::UP | lsp::ACTIVE)
+    }
+
+    pub fn name(&self) -> Option<String> {
+        Tlv::find(&self.lsp.tlvs, tlv::NAME)
+            .map(|name| String::from_utf8_lossy(name.0).trim_end_matches('\0').into())
+    }
+
+    /// The tunnel's sender and endpoint, and RSVP's LSP ID, which tells apart the paths of one tunnel.
+    pub fn identifiers(&self) -> Option<([IpAddr; 2], u16)> {
+        let (mut reader, v6) = [(tlv::IPV4_LSP, false), (tlv::IPV6_LSP, true)]
+            .into_iter()
+            .find_map(|(kind, v6)| Some((Tlv::find(&self.lsp.tlvs, kind)?, v6)))?;
+        let (sender, instance) = (reader.address(v6).ok()?, reader.u16().ok()?);
+        reader.u16().and(reader.address(v6)).ok()?;
+        Some(([sender, reader.address(v6).ok()?], instance)).filter(|_| !sender.is_unspecified())
+    }
+}

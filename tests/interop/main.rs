@@ -1,0 +1,8 @@
+//! lightfed against tshark and FRR. `tests/interop/run` starts this inside namespaces of its own.
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod pcep;
+#[allow(dead_code)]
+#[path = "../cli/support.rs"]
+mod support;
+mod tools;
