@@ -1,39 +1,30 @@
 //! Real processes on loopback, with the five-domains lab: set-up, restoration, and a peer that floods.
 //!
-//! Run it with `cargo bench --features __internal --bench live`.
+//! Run it with `cargo bench --bench live`.
 
-use std::error::Error;
+mod common;
+
 use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
+use common::*;
 use lightfed::internal::pb::PathRequest;
 use lightfed::internal::*;
 use tokio::task::JoinSet;
 use tokio_stream::StreamExt;
 
-type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
-
-const PROGRAM: &str = env!("CARGO_BIN_EXE_lightfed");
 const PATIENCE: Duration = Duration::from_secs(10);
 
-fn report(what: &str, mut times: Vec<Duration>) {
-    times.sort();
-    let at = |share: f64| times[((times.len() - 1) as f64 * share) as usize].as_secs_f64() * 1e3;
-    println!(
-        "{what:<44} median {:6.2} ms, 99th percentile {:6.2} ms, {} samples",
-        at(0.5),
-        at(0.99),
-        times.len()
-    );
+fn across_all_five() -> PathRequest {
+    PathRequest { via: ["d2", "d3", "d4"].map(String::from).into(), ..PathRequest::between("d1/a", "d5/z") }
 }
 
-async fn set_up_times(source: &Client, count: usize) -> Outcome<Vec<Duration>> {
+async fn set_up_times(source: &Client, request: &PathRequest, count: usize) -> Outcome<Vec<Duration>> {
     let mut times = Vec::new();
     for _ in 0..count {
         let start = Instant::now();
-        let via = ["d2", "d3", "d4"].map(String::from).into();
-        let path = source.create(PathRequest { via, ..PathRequest::between("d1/a", "d5/z") }).await?;
+        let path = source.create(request.clone()).await?;
         times.push(start.elapsed());
         source.delete(&path.id).await?;
     }
@@ -69,7 +60,7 @@ async fn throughput(source: &Client) -> Outcome {
     const EACH: usize = 100;
     let (start, mut clients) = (Instant::now(), JoinSet::new());
     for source in std::iter::repeat_n(source.clone(), CLIENTS) {
-        clients.spawn(async move { set_up_times(&source, EACH).await });
+        clients.spawn(async move { set_up_times(&source, &across_all_five(), EACH).await });
     }
     clients.join_all().await.into_iter().try_for_each(|times| times.map(drop))?;
     let rate = (CLIENTS * EACH) as f64 / start.elapsed().as_secs_f64();
@@ -107,17 +98,6 @@ async fn flood(dir: &Path) -> Outcome {
     Err("the flood ended too soon".into())
 }
 
-async fn short_set_up_times(source: &Client) -> Outcome<Vec<Duration>> {
-    let mut times = Vec::new();
-    for _ in 0..1000 {
-        let start = Instant::now();
-        let path = source.create(PathRequest::between("d2/core", "d5/z")).await?;
-        times.push(start.elapsed());
-        source.delete(&path.id).await?;
-    }
-    Ok(times)
-}
-
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Outcome {
     let dir = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
@@ -126,19 +106,23 @@ async fn main() -> Outcome {
     let mut lab = Lab::spawn(Path::new(PROGRAM), dir.path())?;
     let pces = lab.ready().await?;
 
-    report("Set-up across five domains, one at a time", set_up_times(&pces[0], 500).await?);
+    report(
+        "Set-up across five domains, one at a time",
+        set_up_times(&pces[0], &across_all_five(), 500).await?,
+    );
     throughput(&pces[0]).await?;
     report("Restoration after a border link is cut", restoration_times(&pces[0], &pces[2]).await?);
 
+    let through_d3 = PathRequest::between("d2/core", "d5/z");
     lab.members[3].stop();
     lab.next_exit().await;
-    report("Set-up through d3", short_set_up_times(&pces[1]).await?);
+    report("Set-up through d3", set_up_times(&pces[1], &through_d3, 1000).await?);
     let folder = dir.path().to_owned();
     let flooder = std::thread::spawn(move || {
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(flood(&folder))
     });
     tokio::time::sleep(Duration::from_millis(500)).await;
-    let flooded = short_set_up_times(&pces[1]).await?;
+    let flooded = set_up_times(&pces[1], &through_d3, 1000).await?;
     if flooder.is_finished() {
         return flooder.join().map_err(|_| "the flood panicked")?;
     }

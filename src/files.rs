@@ -65,6 +65,14 @@ pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {
     fs::write(path, contents).context(format!("cannot write {}", path.display()))
 }
 
+/// A reader sees the old contents or the new, never a part. It is not synced to disk.
+pub fn replace(path: &Path, contents: &[u8]) -> Result<(), Error> {
+    let draft = path.with_added_extension("new");
+    fs::write(&draft, contents)
+        .and_then(|()| fs::rename(draft, path))
+        .context(format!("cannot write {}", path.display()))
+}
+
 /// Writes a file that must not exist yet.
 pub fn create(path: &Path, contents: impl AsRef<[u8]>, access: Access) -> Result<(), Error> {
     let file = File::options().write(true).create_new(true).mode(access as u32).open(path);

@@ -3,6 +3,7 @@
 //!
 //! This crate is the `lightfed` program. `docs/architecture.md` explains how it is laid out.
 
+mod agent;
 mod cli;
 mod codec;
 mod daemon;
@@ -11,7 +12,10 @@ mod error;
 mod federation;
 mod files;
 mod lab;
+mod net;
+mod ospf;
 mod pcep;
+mod rsvp;
 mod sim;
 mod spectrum;
 #[cfg(test)]
@@ -34,7 +38,16 @@ fn seeded(cases: u32) -> proptest::test_runner::Config {
 #[cfg(feature = "__internal")]
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::daemon::pcep as pcep_client;
+    pub mod pcep_client {
+        pub use crate::net::{pcep::Connection, pcep_client::connect};
+    }
+    pub mod ospf {
+        pub use crate::net::ospfd::connect;
+        pub use crate::ospf::*;
+    }
+    pub mod rsvp {
+        pub use crate::rsvp::*;
+    }
     pub use crate::daemon::testing::{PeeringClient, channel, connect};
     pub use crate::daemon::{Client, Config, pb};
     pub use crate::federation::{ConnectionId, Hello, LightpathId, Message, StoreId, wire};

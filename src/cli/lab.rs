@@ -43,6 +43,9 @@ pub struct Init {
     /// How the PCEs route: federated, paper or obgp
     #[arg(long, value_name = "S", default_value_t)]
     scheme: Scheme,
+    /// Give each node an agent, FRR's ospfd and a network namespace. `lab up` then needs root and FRR
+    #[arg(long)]
+    gmpls: bool,
 }
 
 pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
@@ -52,11 +55,14 @@ pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
     }
 }
 
-fn init(global: &Global, Init { topology, dir, wavelengths, base_port, scheme }: Init) -> Result<(), Error> {
+fn init(
+    global: &Global,
+    Init { topology, dir, wavelengths, base_port, scheme, gmpls }: Init,
+) -> Result<(), Error> {
     let topology = super::topology::load(&topology)?;
     topology.check_federation()?;
     let ports = Ports::counting_from(base_port, topology.sites.len())?;
-    let configs = lab::init(&Plan { topology: &topology, wavelengths, scheme, ports }, &dir)?;
+    let configs = lab::init(&Plan { topology: &topology, wavelengths, scheme, ports, gmpls }, &dir)?;
     let domains = topology
         .sites
         .iter()

@@ -1,5 +1,6 @@
 //! The command line: arguments and printing, one file per command.
 
+mod agent;
 mod backup;
 mod check;
 mod demo;
@@ -72,6 +73,9 @@ enum Command {
     /// Run a PCE. SIGHUP reloads its files, and SIGTERM stops it
     #[command(after_help = "Example:\n  lightfed serve --config lab/d1/pce.toml")]
     Serve(serve::Arguments),
+    /// Run the agent of an optical node, from ./agent.toml or --config
+    #[command(after_help = "Example:\n  lightfed agent --config agent.toml")]
+    Agent(agent::Arguments),
     /// Show whether a PCE is ready, and where it listens
     #[command(after_help = "Example:\n  lightfed status --config lab/d1/pce.toml")]
     Status,
@@ -161,6 +165,7 @@ async fn run(global: &Global, command: Command) -> Result<(), Error> {
         Command::Restore { file, force } => backup::restore(global, &file, force),
         Command::Faults(arguments) => faults::run(global, &arguments),
         Command::Pcep(command) => pcep::run(global, command).await,
+        Command::Agent(arguments) => agent::run(global, arguments).await,
         Command::Check => check::run(global),
         Command::Serve(arguments) => serve::run(global, arguments).await,
         Command::Status => status::run(global).await,

@@ -13,10 +13,25 @@ use crate::daemon::{Config, Daemon, Sockets};
 use crate::error::Error;
 
 #[derive(Args)]
-pub struct Arguments {
+pub struct Log {
     /// What to log: error, warn, info, debug (every message), or a filter such as lightfed=debug
     #[arg(long, env = "LIGHTFED_LOG", default_value = "info", value_name = "LEVEL", value_parser = filter)]
     log: String,
+}
+
+impl Log {
+    pub fn start(self) {
+        let log =
+            tracing_subscriber::fmt().with_env_filter(self.log).with_writer(io::stderr).with_target(false);
+        // A log that cannot be written, as on a full disk, must not stop the process.
+        drop(log.with_ansi(io::stderr().is_terminal()).log_internal_errors(false).try_init());
+    }
+}
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    log: Log,
     /// Stop when standard input closes, so as not to outlive `lab up`
     #[arg(long, hide = true)]
     stop_with_stdin: bool,
@@ -35,11 +50,7 @@ fn filter(text: &str) -> Result<String, String> {
 
 pub async fn run(global: &Global, arguments: Arguments) -> Result<(), Error> {
     let config = Config::load(global.config()?)?;
-    let log =
-        tracing_subscriber::fmt().with_env_filter(arguments.log).with_writer(io::stderr).with_target(false);
-    // A log that cannot be written, as on a full disk, must not stop the PCE.
-    drop(log.with_ansi(io::stderr().is_terminal()).log_internal_errors(false).try_init());
-
+    arguments.log.start();
     let mut stop = Stop::listen()?;
     // Past a limit on file size, a write must fail as on a full disk, and not end the process.
     let _file_too_large = signals::listen(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Malformed, Reader, octets};
 use crate::spectrum::label_mhz;
 
 /// RFC 3473: the label is a generalized one.
 const GENERALIZED: u8 = 2;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Subobject {
     /// Loose, in an explicit route. In an excluded one: to be avoided only if that is possible.
     pub loose: bool,
@@ -17,7 +19,7 @@ pub struct Subobject {
 }
 
 /// `attribute` means something only in an excluded route: 0 the interface, 1 its node, 2 its risk groups.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Hop {
     Prefix { address: IpAddr, length: u8, attribute: u8 },
     Interface { router: Ipv4Addr, id: u32, attribute: u8 },

@@ -59,7 +59,11 @@ pub fn restore(config: &Config, file: &Path, replace: bool) -> Result<(usize, Op
     let Backup { mut records, .. } =
         Backup::read(&files::read(file)?, domain).map_err(|problem| problem.in_file(file.display()))?;
     records.iter_mut().for_each(Record::distrust);
-    let mut trial = Engine::new(&config.settings, StoreId(0), Random::seed_from_u64(0));
+    let mut trial = Engine::new(
+        &config.settings_with(&super::gmpls::recall(config, &records)),
+        StoreId(0),
+        Random::seed_from_u64(0),
+    );
     trial
         .load(Time::default(), records.clone())
         .map_err(|reason| Problem::new(reason).in_file(file.display()))?;

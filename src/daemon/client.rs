@@ -9,8 +9,8 @@ use tonic::{Code, Response, Status, Streaming};
 use super::api::pb::pce_client::PceClient;
 use super::api::{self, pb};
 use super::config::ClientConfig;
-use super::transport;
 use crate::error::Error;
+use crate::net::transport;
 
 #[derive(Clone)]
 pub struct Client {

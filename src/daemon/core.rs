@@ -10,6 +10,7 @@ use tokio::time::{Instant, sleep_until};
 
 use super::config::Config;
 use super::events::Happening;
+use super::gmpls::Gmpls;
 use super::pcep::Clients;
 use super::sessions::Sessions;
 use super::writer::{Batch, Writer};
@@ -33,6 +34,7 @@ pub struct Core {
     pub config: watch::Sender<Arc<Config>>,
     pub sessions: Sessions,
     pub pcep: Clients,
+    pub gmpls: Gmpls,
     pub events: broadcast::Sender<Happening>,
     pub reload_error: Option<String>,
     clock: Clock,
@@ -73,6 +75,7 @@ impl Core {
             config,
             sessions: Sessions::default(),
             pcep: Clients::default(),
+            gmpls: Gmpls::default(),
             jobs: jobs.downgrade(),
             events: broadcast::Sender::new(1024),
             reload_error: None,
@@ -152,10 +155,13 @@ impl Core {
                 }
                 Output::Event(event) => {
                     self.log(&event);
-                    if let Event::Repaired(id) | Event::Down(id) | Event::Restored(id) | Event::Deleted(id) =
-                        event
-                    {
-                        self.update(id);
+                    match event {
+                        Event::Repaired(id) | Event::Down(id) | Event::Restored(id) | Event::Deleted(id) => {
+                            self.update(id)
+                        }
+                        Event::Segment(id) => self.provision(id),
+                        Event::Notice(id, notice) => self.pass_to_sender(id, notice),
+                        _ => {}
                     }
                 }
             }

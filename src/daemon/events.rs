@@ -52,7 +52,11 @@ impl Core {
             Event::Rejected { peer, violation, count } if count.is_power_of_two() => {
                 tracing::warn!(peer = %self.engine.peer_name(*peer), count, "the peer says that this PCE sent {violation}");
             }
-            Event::Violated { .. } | Event::Rejected { .. } | Event::InteriorUpdate { .. } => {}
+            Event::Segment(_)
+            | Event::Notice(..)
+            | Event::Violated { .. }
+            | Event::Rejected { .. }
+            | Event::InteriorUpdate { .. } => {}
         }
     }
 }

@@ -7,15 +7,15 @@ mod client;
 mod config;
 mod core;
 mod events;
+mod gmpls;
 mod pace;
 pub mod pcep;
+mod peer_tls;
 mod peering;
 mod pki;
 mod reload;
 mod sessions;
 mod store;
-mod tls;
-mod transport;
 mod writer;
 
 #[cfg(any(test, feature = "__internal"))]
@@ -68,7 +68,9 @@ impl Daemon {
     pub async fn start(config: Config, sockets: Sockets) -> Result<Self, Error> {
         let clock = Clock::start();
         let (store, contents) = Store::open(&config.store, &config.settings.domain)?;
-        let mut engine = Engine::new(&config.settings, contents.id, Random::from_seed(rand::random()));
+        let learnt = gmpls::recall(&config, &contents.records);
+        let mut engine =
+            Engine::new(&config.settings_with(&learnt), contents.id, Random::from_seed(rand::random()));
         engine.load(clock.now(), contents.records).map_err(|reason| {
             Error::input(format!(
                 "the stored {reason}; put that back, and delete the lightpath before the change"
@@ -90,12 +92,16 @@ impl Daemon {
         config.faults.iter().for_each(|fault| tracing::warn!("{fault}"));
         tracing::info!(domain = %engine.name(), peering = %addresses.peering, api = %addresses.api, "serving");
 
-        let (core, handle, queue) = Core::new(engine, config, clock);
+        let (mut core, handle, queue) = Core::new(engine, config, clock);
+        core.gmpls.network = learnt;
         let writer = Writer::start(store, handle.clone()).context("cannot start the store's thread")?;
         let (stopping, events) = (watch::Sender::new(()), core.events.clone());
         let mut tasks = JoinSet::new();
         tasks.spawn(peering::listen(peering, handle.clone()));
         tasks.spawn(api::listen(api, handle.clone(), standard, addresses, stopping.subscribe()));
+        if let Some(gmpls) = &handle.config().gmpls {
+            tasks.spawn(gmpls::watch(handle.clone(), gmpls.ospfd));
+        }
         if let Some((listener, _)) = pcep {
             tasks.spawn(pcep::listen(listener, handle.clone()));
         }

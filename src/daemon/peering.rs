@@ -16,11 +16,11 @@ use tonic::{Request, Response, Status, Streaming};
 use super::config::PeerConfig;
 use super::core::{Core, Handle};
 use super::pace::Pace;
+use super::peer_tls::AnyPeer;
 use super::sessions::Link;
-use super::tls::AnyPeer;
-use super::transport::{self, HANDSHAKE};
 use crate::federation::Hello;
 use crate::federation::wire::{self, MAX_MESSAGE_BYTES, Received, pb::Envelope};
+use crate::net::transport::{self, HANDSHAKE};
 use crate::topology::DomainId;
 
 pub mod grpc {

@@ -6,7 +6,7 @@ use rcgen::{
 };
 use time::{Duration, OffsetDateTime};
 
-use super::tls;
+use crate::net::tls;
 use crate::topology::DomainId;
 
 const CA_DAYS: i64 = 10 * 365;

@@ -101,6 +101,15 @@ impl Domain {
             .map(Port::Endpoint)
     }
 
+    /// The slots that a lightpath can be added or dropped on at a port.
+    pub fn tunable(&self, port: Port) -> SlotSet {
+        self.ted
+            .node(self.ted.node_at(port))
+            .tunes
+            .as_ref()
+            .map_or_else(|| self.ted.all.clone(), |tunes| tunes & &self.ted.all)
+    }
+
     pub fn endpoint_names(&self) -> impl Iterator<Item = &Name> {
         self.ted.endpoints.iter().map(|node| &self.ted.node(*node).name)
     }

@@ -19,6 +19,7 @@ pub struct FibreReport {
     pub interface_id: u32,
     pub km: Option<f64>,
     pub used: SlotSet,
+    pub barred: SlotSet,
     pub free: usize,
 }
 
@@ -58,6 +59,7 @@ impl Domain {
                 interface_id: link.fibre.interface_id(),
                 km: link.fibre.km,
                 used: link.used[way as usize].clone(),
+                barred: link.barred(),
                 free: self.free(id, way, &super::Need::LEAST).len(),
             })
         })

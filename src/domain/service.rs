@@ -21,8 +21,11 @@ pub enum Service {
 /// Whose word on a link's service it is. Only a border link has a far side.
 #[derive(Clone, Copy)]
 pub enum Side {
+    /// This domain's operator.
     Own,
     Far,
+    /// This domain's nodes.
+    Plant,
 }
 
 impl Service {
@@ -36,13 +39,29 @@ impl Service {
 }
 
 impl Domain {
-    /// The worse of what the two sides say.
+    /// The worst that any side says.
     pub fn service(&self, link: LinkId) -> Service {
         self.ted.link(link).service()
     }
 
     pub fn own_service(&self, link: LinkId) -> Service {
         self.ted.link(link).service[Side::Own as usize]
+    }
+
+    /// What the far side is told.
+    pub fn local_service(&self, link: LinkId) -> Service {
+        self.own_service(link).max(self.ted.link(link).service[Side::Plant as usize])
+    }
+
+    /// Keeps new lightpaths off the slots that the nodes report as lit, less those that are this PCE's own.
+    pub fn set_foreign(&mut self, link: LinkId, lit: SlotSet) {
+        self.ted.set_foreign(link, lit);
+    }
+
+    /// Bars a lightpath from the interior links of a segment.
+    pub fn keep_off(&self, need: &mut Need, segment: &Segment) {
+        need.barred.extend(segment.interior.iter().map(|hop| hop.link));
+        need.barred.sort_unstable();
     }
 
     pub fn set_service(&mut self, link: LinkId, side: Side, service: Service) {

@@ -40,14 +40,16 @@ pub struct Link {
     pub far: FarEnd,
     pub fibre: Fibre,
     /// By [`Side`].
-    pub service: [Service; 2],
+    pub service: [Service; 3],
     /// By [`Way`].
     pub used: [SlotSet; 2],
     /// What a new lightpath may take, by [`Way`].
     free: [SlotSet; 2],
     /// The grid without the barred slots, or `None` once the link is gone from the network.
     allowed: Option<SlotSet>,
-    /// The same while the link is up, and otherwise nothing.
+    /// Lit by something other than this PCE.
+    foreign: SlotSet,
+    /// What is allowed and not foreign while the link is up, and otherwise nothing.
     open: SlotSet,
 }
 
@@ -103,11 +105,16 @@ fn described<'a>(
 
 impl Link {
     pub fn service(&self) -> Service {
-        self.service[0].max(self.service[1])
+        self.service.into_iter().max().unwrap_or_default()
+    }
+
+    pub fn barred(&self) -> SlotSet {
+        self.fibre.barred.iter().chain(self.foreign.iter()).collect()
     }
 
     fn reopen(&mut self) {
         self.open = self.allowed.clone().filter(|_| self.service() == Service::Up).unwrap_or_default();
+        self.open -= &self.foreign;
         self.free = [0, 1].map(|way| &self.open - &self.used[way]);
     }
 
@@ -198,6 +205,7 @@ impl Ted {
                 service,
                 used,
                 free,
+                foreign: SlotSet::EMPTY,
                 open: SlotSet::EMPTY,
                 allowed: None,
             });
@@ -209,6 +217,12 @@ impl Ted {
             self.graph.add_edge(link.near.0, far.0, id);
         }
         id
+    }
+
+    pub fn set_foreign(&mut self, link: LinkId, lit: SlotSet) {
+        let link = &mut self.links[link.index()];
+        link.foreign = &(&lit - &link.used[0]) - &link.used[1];
+        link.reopen();
     }
 
     pub fn set_service(&mut self, link: LinkId, side: Side, service: Service) {

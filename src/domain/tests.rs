@@ -24,9 +24,7 @@ fn networks() -> impl Strategy<Value = Network> {
         });
         Network {
             grid: Grid { slots: SLOTS, ..Grid::default() },
-            nodes: (0..NODES)
-                .map(|n| NodeSpec { name: name("n", n), endpoint: true, address: None })
-                .collect(),
+            nodes: (0..NODES).map(|n| NodeSpec::new(name("n", n), true)).collect(),
             links: links.collect(),
             ..Network::default()
         }

@@ -36,7 +36,7 @@ impl Engine {
         let Some(port) = self.domain.endpoint(&visit.query.destination.node) else {
             return self.give_up(visit, Cause::UnknownEndpoint);
         };
-        let exits = [Onward { port, cost: 0, slots: self.domain.all_slots().clone() }].into();
+        let exits = [Onward { port, cost: 0, slots: self.domain.tunable(port) }].into();
         let downstream = Downstream { chain: visit.chain.clone(), peer: None, exits, keys: SmallVec::new() };
         if let Err(visit) = self.cross(visit, downstream) {
             self.give_up(visit, Cause::NoWavelength);

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::message::Routes;
 use super::{
-    Cause, ConnectionId, Extras, LightpathId, Message, Order, Path, PathReport, PeerId, RecordKey, Ticket,
-    Violation, WriteMark,
+    Cause, ConnectionId, Extras, LightpathId, Message, Notice, Order, Path, PathReport, PeerId, RecordKey,
+    Ticket, Violation, WriteMark,
 };
 use crate::domain::Service;
 use crate::topology::{DomainId, Name};
@@ -86,6 +86,10 @@ pub enum Event {
     Down(LightpathId),
     Restored(LightpathId),
     Link(Name, Service),
+    /// What the nodes should have lit for this connection has changed.
+    Segment(ConnectionId),
+    /// For the transmitter, which is in this domain.
+    Notice(ConnectionId, Notice),
     /// What interior BGP would send to each of the domain's other border nodes.
     InteriorUpdate {
         routes: Routes,

@@ -17,6 +17,8 @@ pub(super) struct Connection {
 pub(super) struct Hold {
     pub connection: Box<Connection>,
     pub expires: Time,
+    /// Downstream has committed, and this domain's nodes are lighting the segment.
+    pub lighting: bool,
 }
 
 /// Committed here and downstream.

@@ -10,13 +10,10 @@ use crate::topology::Name;
 impl Engine {
     pub(super) fn set_link(&mut self, ticket: Ticket, name: &Name, service: Service) -> Result<(), Failure> {
         let link = self.domain.link_named(name).ok_or_else(|| Failure::UnknownLink(name.clone()))?;
-        let far_end =
-            self.peers.iter().find(|(_, peer)| peer.configured.iter().any(|border| border.id == link));
-        let far_end = far_end.map(|(peer, _)| peer);
         let before = self.domain.service(link);
         self.domain.set_service(link, Side::Own, service);
         self.persist(RecordKey::Links);
-        far_end.into_iter().for_each(|peer| self.send_link_states(peer));
+        self.tell_far_end(link);
         let (repaired, broken) = self.on_service_changed(link, before);
         self.answer_once_stored(
             ticket,
@@ -25,10 +22,17 @@ impl Engine {
         Ok(())
     }
 
+    pub(super) fn tell_far_end(&mut self, link: LinkId) {
+        let far_end = self.peers.iter().find(|(_, peer)| peer.links().iter().any(|border| border.id == link));
+        far_end.map(|(peer, _)| peer).into_iter().for_each(|peer| self.send_link_states(peer));
+    }
+
     /// A border link is as bad as either operator says it is.
     pub(super) fn send_link_states(&mut self, peer: PeerId) {
-        let states =
-            self.peers[peer].links().iter().map(|link| (link.name.clone(), self.domain.own_service(link.id)));
+        let states = self.peers[peer]
+            .links()
+            .iter()
+            .map(|link| (link.name.clone(), self.domain.local_service(link.id)));
         self.send(peer, Message::Links(states.filter(|(_, service)| *service != Service::Up).collect()));
     }
 
@@ -51,7 +55,7 @@ impl Engine {
     }
 
     /// Returns how many lightpaths were repaired here, and how many were left to their sources.
-    fn on_service_changed(&mut self, link: LinkId, before: Service) -> (usize, usize) {
+    pub(super) fn on_service_changed(&mut self, link: LinkId, before: Service) -> (usize, usize) {
         let service = self.domain.service(link);
         if service == before {
             return (0, 0);
@@ -73,27 +77,37 @@ impl Engine {
         let cut = keys_where(&self.lit, |lit| {
             lit.health != Health::Broken && lit.connection.path.segment.crosses(link)
         });
-        let beyond_repair: Vec<ConnectionId> = cut.iter().copied().filter(|id| !self.repair(*id)).collect();
+        let beyond_repair: Vec<ConnectionId> =
+            cut.iter().copied().filter(|id| !self.repair(*id, false)).collect();
         beyond_repair.iter().for_each(|id| self.set_health(*id, Health::Broken));
         (cut.len() - beyond_repair.len(), beyond_repair.len())
     }
 
-    fn repair(&mut self, id: ConnectionId) -> bool {
+    /// `elsewhere` is for a fault whose place is unknown, and keeps off all the links that it has now.
+    pub(super) fn repair(&mut self, id: ConnectionId, elsewhere: bool) -> bool {
         let Some(query) = self.lit.get(&id).map(|lit| lit.connection.path.query.clone()) else {
             return false;
         };
         if self.head_end(id.lightpath).is_some_and(|head_end| !head_end.delegated) {
             return false;
         }
-        let need = self.need(id.lightpath, &query);
+        let mut need = self.need(id.lightpath, &query);
         let Some(path) = self.lit.get_mut(&id).map(|lit| &mut lit.connection.path) else { return false };
-        let Some(segment) = self.domain.repair(&path.segment, path.channel, &need) else { return false };
+        if elsewhere {
+            self.domain.keep_off(&mut need, &path.segment);
+        }
+        let Some(segment) =
+            self.domain.repair(&path.segment, path.channel, &need).filter(|segment| *segment != path.segment)
+        else {
+            return false;
+        };
         let [old, new] = [&path.segment, &segment].map(|segment| self.domain.interior_cost(segment));
         path.cost = path.cost.map(|cost| cost.saturating_sub(old).saturating_add(new));
         path.segment = segment;
         self.persist(RecordKey::Connection(id));
         self.note(id, Change::Repaired);
         self.emit(Event::Repaired(id.lightpath));
+        self.segment_changed(id);
         true
     }
 }

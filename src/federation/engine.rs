@@ -48,6 +48,9 @@ pub struct Engine {
     pub(super) last_serial: u64,
     pub(super) memos: Memos,
 
+    pub(super) signalled: bool,
+    /// The network, if it was learnt and not configured.
+    pub(super) learnt: Option<String>,
     pub(super) pce_id: IpAddr,
     /// A key may outlast its connection, and is then free.
     pub(super) keys: FxHashMap<u16, ConnectionId>,
@@ -103,6 +106,8 @@ impl Engine {
             waiting: FxHashMap::default(),
             last_serial: 0,
             memos: Memos::default(),
+            signalled: settings.signalled,
+            learnt: None,
             pce_id: settings.pce_id(),
             keys: FxHashMap::default(),
             offers: Offers::default(),
@@ -150,6 +155,9 @@ impl Engine {
             Message::Reserve(reserve) => self.on_reserve(peer, reserve),
             Message::Keys(id, keys) => self.on_keys(peer, id, keys),
             Message::Confirm(id, time_left) => self.on_confirm(peer, id, time_left),
+            Message::Notice(id, notice) => {
+                self.check_downstream(peer, id).map(|()| self.handle_notice(id, notice))
+            }
             Message::Commit(id) => self.on_commit(peer, id),
             Message::Refuse(id, cause) => self.on_refuse(peer, id, cause),
             Message::Release(id) => self.on_release(peer, id),

@@ -57,6 +57,7 @@ pub enum Message {
         pending: bool,
     },
     Fault(ConnectionId, Health),
+    Notice(ConnectionId, Notice),
     Rejected(Violation),
 }
 
@@ -181,6 +182,18 @@ pub enum Health {
     Broken,
 }
 
+/// What a lightpath's receiver has to complain of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notice {
+    Weak,
+    Saturated,
+    Errors,
+}
+
+impl Notice {
+    pub const ALL: [Self; 3] = [Self::Weak, Self::Saturated, Self::Errors];
+}
+
 impl Query {
     /// A lightpath of one slot in both directions.
     pub fn new(source: Endpoint, destination: Endpoint) -> Self {
@@ -220,6 +233,7 @@ impl Message {
             Self::Release(_) => "release",
             Self::Released { .. } => "released",
             Self::Fault(..) => "fault",
+            Self::Notice(..) => "notice",
             Self::Rejected(_) => "rejected",
         }
     }
@@ -235,6 +249,7 @@ impl Message {
             | Self::Refuse(id, _)
             | Self::Release(id)
             | Self::Released { id, .. }
+            | Self::Notice(id, _)
             | Self::Fault(id, _) => Some(id.lightpath),
             Self::Inventory(_) | Self::Links(_) | Self::Routes(_) | Self::Rejected(_) => None,
         }

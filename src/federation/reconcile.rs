@@ -74,6 +74,7 @@ impl Engine {
         if let Some(lit) = self.lit.get_mut(&id).filter(|lit| ![health, Health::Broken].contains(&lit.health))
         {
             lit.health = health;
+            self.segment_changed(id);
             self.persist(RecordKey::Connection(id));
             self.report_health(id);
         }

@@ -20,6 +20,7 @@ pub enum RecordKey {
     Connection(ConnectionId),
     Lightpath(LightpathId),
     Links,
+    Network,
 }
 
 /// This is a stored format: a new field needs a default, and any other change a migration.
@@ -30,6 +31,8 @@ pub enum Record {
     Lightpath(Lightpath),
     /// The links that are out of service.
     Links(Vec<(Name, Service)>),
+    /// A network that was learnt, in the format of a network file.
+    Network(String),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -61,6 +64,7 @@ impl Record {
             Self::Connection(record) => RecordKey::Connection(record.id),
             Self::Lightpath(lightpath) => RecordKey::Lightpath(lightpath.id),
             Self::Links(_) => RecordKey::Links,
+            Self::Network(_) => RecordKey::Network,
         }
     }
 
@@ -80,6 +84,7 @@ impl fmt::Display for RecordKey {
         match self {
             Self::Connection(id) => write!(f, "connection/{}/{:08x}", id.lightpath, id.instance),
             Self::Lightpath(id) => write!(f, "lightpath/{id}"),
+            Self::Network => f.write_str("network"),
             Self::Links => f.write_str("links"),
         }
     }
@@ -91,6 +96,7 @@ impl Engine {
         match key {
             RecordKey::Connection(id) => self.connection_record(id).map(Record::Connection),
             RecordKey::Lightpath(id) => self.lightpaths.by_id.get(&id).cloned().map(Record::Lightpath),
+            RecordKey::Network => self.learnt.clone().map(Record::Network),
             RecordKey::Links => {
                 Some(self.domain.out_of_service()).filter(|links| !links.is_empty()).map(Record::Links)
             }
@@ -101,7 +107,8 @@ impl Engine {
     pub fn records(&self) -> Vec<Record> {
         let connections = self.lit.keys().chain(self.releasing.keys()).copied().map(RecordKey::Connection);
         let lightpaths = self.lightpaths.by_id.keys().copied().map(RecordKey::Lightpath);
-        let mut keys: Vec<RecordKey> = connections.chain(lightpaths).chain([RecordKey::Links]).collect();
+        let mut keys: Vec<RecordKey> =
+            connections.chain(lightpaths).chain([RecordKey::Links, RecordKey::Network]).collect();
         keys.sort_unstable();
         keys.into_iter().filter_map(|key| self.record(key)).collect()
     }
@@ -143,6 +150,7 @@ impl Engine {
                     self.restoration.down.extend(lightpath.connection.is_none().then_some(lightpath.id));
                     self.lightpaths.by_id.insert(lightpath.id, lightpath);
                 }
+                Record::Network(text) => self.learnt = Some(text),
                 Record::Links(links) => {
                     let known: Vec<_> = links
                         .iter()

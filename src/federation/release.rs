@@ -39,6 +39,9 @@ impl Engine {
             self.start_releasing(id, connection, false);
             self.persist(RecordKey::Connection(id));
             self.once_stored(Step::ReleaseRecorded(id));
+            if !on_disk_first {
+                self.segment_changed(id);
+            }
         }
         let Some(releasing) = self.releasing.get_mut(&id) else {
             self.drop_hold(id, true);
@@ -76,6 +79,7 @@ impl Engine {
         if releasing.waiters.first() != Some(&Waiter::Upstream) {
             self.send_release(id);
         }
+        self.segment_changed(id);
         self.settle(id);
     }
 

@@ -175,7 +175,7 @@ impl Engine {
         let need = self.need(id.lightpath, &query);
         let mut slots = match port {
             Port::Border(link) => self.domain.free(link, Way::In, &need),
-            Port::Endpoint(_) => self.domain.all_slots().clone(),
+            Port::Endpoint(_) => self.domain.tunable(port),
         };
         extras.iter().flat_map(|extras| &extras.slots).for_each(|allowed| slots &= allowed);
         let visit = Box::new(Visit {

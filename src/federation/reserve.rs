@@ -125,7 +125,11 @@ impl Engine {
         self.take_channel(id, &connection)?;
         let (first, time_left, backtracks) =
             (connection.path.channel.first, expires.since(self.now), connection.path.backtracks);
-        match (connection.downstream, onward) {
+        let (downstream, keyed) = (connection.downstream, connection.path.query.keyed);
+        connection.upstream.iter().for_each(|peer| self.peers[*peer].open_holds += 1);
+        self.holds.insert(id, Hold { connection: Box::new(connection), expires, lighting: false });
+        self.wake_by(expires);
+        match (downstream, onward) {
             (Some(peer), Onward::Confirm) => self.send(peer, Message::Confirm(id, time_left)),
             (Some(peer), Onward::Reserve(Some(key))) => {
                 self.send(
@@ -134,22 +138,27 @@ impl Engine {
                 );
             }
             _ => {
-                let keyed = connection.path.query.keyed;
-                self.commit(id, Box::new(connection));
                 if keyed && onward != Onward::Confirm {
                     self.send_keys(id);
                 }
-                return Ok(());
+                self.light(id);
             }
         }
-        connection.upstream.iter().for_each(|peer| self.peers[*peer].open_holds += 1);
-        self.holds.insert(id, Hold { connection: Box::new(connection), expires });
-        self.wake_by(expires);
         Ok(())
     }
 
+    /// Everything downstream is committed, so this domain's turn has come.
+    fn light(&mut self, id: ConnectionId) {
+        if self.signalled {
+            self.holds.entry(id).and_modify(|hold| hold.lighting = true);
+            self.segment_changed(id);
+        } else if let Some(connection) = self.take_hold(id) {
+            self.commit(id, connection);
+        }
+    }
+
     /// Ends the hold, but leaves the channel taken.
-    fn take_hold(&mut self, id: ConnectionId) -> Option<Box<Connection>> {
+    pub(super) fn take_hold(&mut self, id: ConnectionId) -> Option<Box<Connection>> {
         let Hold { connection, .. } = self.holds.remove(&id)?;
         connection.upstream.iter().for_each(|peer| self.peers[*peer].open_holds -= 1);
         Some(connection)
@@ -160,6 +169,7 @@ impl Engine {
     pub(super) fn drop_hold(&mut self, id: ConnectionId, tell_downstream: bool) -> Option<Box<Connection>> {
         let held = self.take_hold(id).inspect(|connection| self.vacate(connection));
         let connection = held.or_else(|| Some(self.take_offer(id)?.connection))?;
+        self.segment_changed(id);
         if let Some(peer) = connection.downstream.filter(|_| tell_downstream) {
             self.send(peer, Message::Release(id));
         }
@@ -188,15 +198,15 @@ impl Engine {
 
     pub(super) fn on_commit(&mut self, peer: PeerId, id: ConnectionId) -> Result<(), Violation> {
         self.check_downstream(peer, id)?;
-        match self.take_hold(id) {
-            Some(connection) => self.commit(id, connection),
-            None if self.connection(id).is_none() => self.send(peer, Message::Release(id)),
-            None => {}
+        if self.holds.contains_key(&id) {
+            self.light(id);
+        } else if self.connection(id).is_none() {
+            self.send(peer, Message::Release(id));
         }
         Ok(())
     }
 
-    fn commit(&mut self, id: ConnectionId, connection: Box<Connection>) {
+    pub(super) fn commit(&mut self, id: ConnectionId, connection: Box<Connection>) {
         let witness = |peer: Option<PeerId>| Witness {
             store: peer.and_then(|peer| self.peers[peer].session.as_ref()).map(|session| session.store),
             forgot: false,

@@ -14,6 +14,8 @@ pub struct Settings {
     pub tuning: Tuning,
     /// Names this PCE in its path keys. By default, the address of its first prefix.
     pub pce_id: Option<IpAddr>,
+    /// A segment is committed only once the domain's nodes have lit it.
+    pub signalled: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,6 +76,7 @@ impl Settings {
                 .collect(),
             tuning,
             pce_id: None,
+            signalled: false,
         }
     }
 }

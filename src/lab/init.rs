@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::gmpls::{PCE_HOST, WIRING, Wiring, management};
 use crate::daemon::{CERTIFICATE_DAYS, Credentials};
 use crate::error::{Context, Error};
 use crate::federation::Scheme;
@@ -17,6 +18,8 @@ pub struct Plan<'a> {
     pub scheme: Scheme,
     /// For each domain, in name order.
     pub ports: Vec<Ports>,
+    /// Each node gets an agent and an ospfd.
+    pub gmpls: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -79,17 +82,29 @@ pub fn init(plan: &Plan, dir: &Path) -> Result<Vec<PathBuf>, Error> {
             )?;
         }
         write_credentials(&folder, names[index], &authorities[index])?;
+        let bare =
+            || Network { grid: network.grid, prefixes: network.prefixes.clone(), ..Network::default() };
+        let written = if plan.gmpls { bare() } else { network.clone() };
         let heading = format!(
             "# The network of {}. Of all this, its peers see the grid, the prefixes and the border links.\n\n",
             names[index]
         );
-        files::create(&folder.join("network.toml"), heading + &write_network(network), Access::Public)?;
+        files::create(&folder.join("network.toml"), heading + &write_network(&written), Access::Public)?;
         let peers = peers.iter().map(|&peer| (names[peer], plan.ports[peer].peering));
         files::create(
             &folder.join("pce.toml"),
-            config(names[index], plan.scheme, plan.ports[index], peers),
+            config(names[index], plan.scheme, plan.ports[index], plan.gmpls.then_some(index), peers),
             Access::Public,
         )?;
+    }
+    if plan.gmpls {
+        Wiring::write(
+            plan.topology,
+            &networks,
+            &plan.ports.iter().map(|ports| ports.pcep).collect::<Vec<_>>(),
+            draft.path(),
+        )?;
+        fs::rename(draft.path().join(WIRING), dir.join(WIRING)).context(&cannot_write)?;
     }
     for name in names {
         fs::rename(draft.path().join(name.as_str()), dir.join(name.as_str())).context(&cannot_write)?;
@@ -120,10 +135,12 @@ fn write_credentials(folder: &Path, domain: &DomainId, authority: &Credentials) 
     Ok(())
 }
 
+/// `gmpls` is the domain's place in the lab, if it is a GMPLS one.
 fn config<'a>(
     domain: &DomainId,
     scheme: Scheme,
     ports: Ports,
+    gmpls: Option<usize>,
     peers: impl Iterator<Item = (&'a DomainId, u16)>,
 ) -> String {
     let Ports { peering, api, pcep } = ports;
@@ -154,12 +171,19 @@ operators = ["operator"]
 [client]
 certificate = "operator.pem"
 key = "operator.key"
-
-# Any program on this machine may ask for paths here, and report LSPs.
-[pcep]
-listen = "127.0.0.1:{pcep}"
 "#
     );
+    text += &match gmpls.map(|index| move |host| management(index as u8 + 1, host)) {
+        None => format!(
+            "\n# Any program on this machine may ask for paths here, and report LSPs.\n[pcep]\nlisten = \"127.0.0.1:{pcep}\"\n"
+        ),
+        Some(at) => format!(
+            "\n[pcep]\nlisten = \"{}:{pcep}\"\nallow = [\"{}/24\"]\n\n# The network comes from the first node's ospfd.\n[gmpls]\nospfd = \"{}:2607\"\n",
+            at(PCE_HOST),
+            at(0),
+            at(1)
+        ),
+    };
     for (peer, port) in peers {
         text += &format!(
             "\n[[peer]]\ndomain = \"{peer}\"\naddress = \"127.0.0.1:{port}\"\nca = \"peers/{peer}.pem\"\n"

@@ -43,7 +43,7 @@ impl Prepared {
             .prefix("lightfed-")
             .tempdir()
             .context("cannot make a temporary folder")?;
-        let configs = init(&Plan { topology, wavelengths, scheme, ports }, dir.path())?;
+        let configs = init(&Plan { topology, wavelengths, scheme, ports, gmpls: false }, dir.path())?;
         Ok(Self { dir, configs, sockets })
     }
 

@@ -2,8 +2,10 @@
 
 mod converge;
 mod demo;
+mod gmpls;
 mod init;
 mod local;
+mod namespaces;
 mod up;
 
 pub use demo::demo;

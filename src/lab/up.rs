@@ -11,6 +11,7 @@ use tokio::time::{Instant, sleep, timeout_at};
 
 use super::converge::converged;
 use super::init::configs;
+use super::namespaces::Namespaces;
 use crate::daemon::{Client, ClientConfig, Config};
 use crate::error::{Context, Error};
 use crate::topology::Problem;
@@ -20,6 +21,8 @@ const START_LIMIT: Duration = Duration::from_secs(60);
 
 pub struct Lab {
     pub members: Vec<Member>,
+    /// Only a GMPLS lab has them.
+    nodes: Option<Namespaces>,
 }
 
 pub struct Member {
@@ -45,7 +48,9 @@ impl Lab {
         }
         let configs = paths.iter().map(|path| Config::load(path).and_then(|_| ClientConfig::load(path)));
         let configs: Vec<ClientConfig> = configs.collect::<Result<_, _>>()?;
+        let nodes = Namespaces::build(program, dir)?;
         Ok(Self {
+            nodes,
             members: configs
                 .into_iter()
                 .map(|config| Member::spawn(program, config))
@@ -60,6 +65,25 @@ impl Lab {
         for member in &mut self.members {
             clients.push(member.connect(give_up).await?);
         }
+        for (client, expected) in clients.iter().zip(self.nodes.iter().flat_map(Namespaces::links_per_domain))
+        {
+            while client
+                .links()
+                .await?
+                .iter()
+                .filter(|link| link.state != "draining" && link.km.is_some())
+                .count()
+                < 2 * expected
+            {
+                if Instant::now() >= give_up {
+                    return Err(Error::Failed(
+                        "a PCE did not learn its network from OSPF; see the logs in its nodes' folders"
+                            .into(),
+                    ));
+                }
+                sleep(POLL).await;
+            }
+        }
         converged(&clients, START_LIMIT).await.map(|()| clients)
     }
 
@@ -69,6 +93,7 @@ impl Lab {
             if let Some(ending) = self.members.iter_mut().find_map(Member::ending) {
                 return Some(ending);
             }
+            self.nodes.iter_mut().for_each(Namespaces::respawn);
             sleep(5 * POLL).await;
         }
         None

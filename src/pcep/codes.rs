@@ -51,9 +51,13 @@ errors! {
     OLD_LABEL_NOT_SINGLE = 10 / 30, "an old label that is not a single one";
     NOT_DELEGATED = 19 / 1, "delegation without the update capability";
     NOT_STATEFUL = 19 / 5, "a report without the stateful capability";
+    UNKNOWN_LSP = 19 / 3, "an unknown PLSP-ID";
     CANNOT_REVOKE = 19 / 7, "the delegation of a PCE-initiated LSP cannot be revoked";
     CANNOT_PROCESS_REPORT = 20 / 1, "the report cannot be processed";
     SET_UP_TYPE = 21 / 1, "an unsupported path set-up type";
+    NAME_IN_USE = 23 / 1, "the symbolic path name is in use";
+    UNACCEPTABLE = 24 / 1, "unacceptable parameters for an LSP";
+    SIGNALLING = 24 / 3, "the LSP could not be signalled";
     LATE_START_TLS = 25 / 1, "StartTLS after other messages";
     NOT_START_TLS = 25 / 2, "a first message that is neither StartTLS nor Open";
     NO_START_TLS = 25 / 5, "no StartTLS in time";
@@ -73,6 +77,8 @@ pub mod tlv {
     pub const NAME: u16 = 17;
     pub const IPV4_LSP: u16 = 18;
     pub const IPV6_LSP: u16 = 19;
+    pub const RSVP_ERROR: u16 = 21;
+    pub const SPEAKER: u16 = 24;
     pub const SET_UP_TYPE: u16 = 28;
     pub const IPV4_ADDRESS: u16 = 39;
     pub const IPV6_ADDRESS: u16 = 40;
@@ -103,6 +109,7 @@ pub mod lsp {
     pub const OPERATIONAL: u16 = 0x70;
     pub const UP: u16 = 0x10;
     pub const ACTIVE: u16 = 0x20;
+    pub const GOING_UP: u16 = 0x40;
     pub const CREATED: u16 = 0x80;
 }
 

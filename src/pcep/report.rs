@@ -17,6 +17,18 @@ pub struct Report {
 impl Report {
     /// An error comes with the SRP of the report that it concerns.
     pub fn all_in(message: Message) -> Vec<Result<Self, (Option<Srp>, Code)>> {
+        Self::parse(message, None)
+    }
+
+    /// A PCInitiate or PCUpd has the same parts, but a removal needs no route.
+    pub fn orders_in(message: Message) -> Vec<Self> {
+        Self::parse(message, Some(Vec::new())).into_iter().flatten().collect()
+    }
+
+    fn parse(
+        message: Message,
+        default_route: Option<Vec<Subobject>>,
+    ) -> Vec<Result<Self, (Option<Srp>, Code)>> {
         let mut bodies = message.objects.into_iter().map(|object| object.body).peekable();
         let mut reports = Vec::new();
         while bodies.peek().is_some() || reports.is_empty() {
@@ -26,7 +38,7 @@ impl Report {
                 std::iter::from_fn(|| bodies.next_if(|body| !matches!(body, Body::Srp(_) | Body::Lsp(_))));
             let ero = rest
                 .fold(None, |ero, body| if let Body::Ero(route) = body { ero.or(Some(route)) } else { ero });
-            reports.push(match (lsp, ero) {
+            reports.push(match (lsp, ero.or(default_route.clone())) {
                 (None, _) => Err((srp, Code::NO_LSP)),
                 (_, None) => Err((srp, Code::NO_ERO)),
                 _ if srp.as_ref().is_some_and(|srp| !is_for_rsvp(&srp.tlvs)) => Err((srp, Code::SET_UP_TYPE)),
@@ -34,6 +46,11 @@ impl Report {
             });
         }
         reports
+    }
+
+    /// The body of the RSVP ERROR_SPEC that it carries.
+    pub fn rsvp_error(&self) -> Option<&[u8]> {
+        Tlv::find(&self.lsp.tlvs, tlv::RSVP_ERROR)?.0.get(4..)
     }
 
     pub fn has(&self, flag: u16) -> bool {

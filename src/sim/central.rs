@@ -40,11 +40,7 @@ impl Central {
         for site in &network.topology.sites {
             let first = whole.nodes.len();
             let count = site.interior.as_ref().map_or(1, |interior| interior.nodes.len());
-            whole.nodes.extend((first..first + count).map(|node| NodeSpec {
-                name: Name::number(node),
-                endpoint: true,
-                address: None,
-            }));
+            whole.nodes.extend((first..first + count).map(|node| NodeSpec::new(Name::number(node), true)));
             let links = site.interior.iter().flat_map(|interior| &interior.links);
             inside.extend(links.map(|link| (link.ends.map(|end| first + end), &link.fibre, 0)));
             firsts.push(first);

@@ -12,7 +12,7 @@ type High = [u64; WORDS - INLINE];
 
 /// The first 128 slots are inline, which covers the usual grids without an allocation.
 #[derive(Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(into = "Vec<Slot>", from = "Vec<Slot>")]
+#[serde(into = "Vec<Slot>", try_from = "Written")]
 pub struct SlotSet {
     low: [u64; INLINE],
     /// `None` when no higher slot is set, so that equal sets have one representation.
@@ -191,9 +191,25 @@ impl FromIterator<Slot> for SlotSet {
     }
 }
 
-impl From<Vec<Slot>> for SlotSet {
-    fn from(slots: Vec<Slot>) -> Self {
-        slots.into_iter().collect()
+/// A set as a file has it.
+#[derive(serde::Deserialize)]
+#[serde(untagged, expecting = "slots are a list of numbers, or text such as \"0-3,7\"")]
+enum Written {
+    List(Vec<Slot>),
+    Runs(String),
+}
+
+impl TryFrom<Written> for SlotSet {
+    type Error = &'static str;
+
+    fn try_from(written: Written) -> Result<Self, Self::Error> {
+        let set = match written {
+            Written::List(slots) => {
+                slots.iter().all(|slot| *slot < MAX_SLOTS).then(|| slots.into_iter().collect())
+            }
+            Written::Runs(text) => text.parse().ok(),
+        };
+        set.ok_or("slots are from 0 to 1023, as in \"0-3,7\"")
     }
 }
 

@@ -130,9 +130,7 @@ impl Site {
             Some(interior) => {
                 (network.nodes, network.links) = (interior.nodes.clone(), interior.links.clone())
             }
-            None => {
-                network.nodes.push(NodeSpec { name: node_names.name("core"), endpoint: true, address: None })
-            }
+            None => network.nodes.push(NodeSpec::new(node_names.name("core"), true)),
         }
         let mut per_peer = FxHashMap::<&DomainId, usize>::default();
         for &(node, peer, fibre) in borders {
@@ -143,7 +141,7 @@ impl Site {
             }
             let node = node.unwrap_or_else(|| {
                 let name = node_names.name(&format!("to-{peer}"));
-                network.nodes.push(NodeSpec { name, endpoint: false, address: None });
+                network.nodes.push(NodeSpec::new(name, false));
                 network.nodes.len() - 1
             });
             network.borders.push(BorderSpec { node, peer: peer.clone(), fibre: fibre.clone() });

@@ -47,6 +47,10 @@ impl FromStr for DomainId {
 }
 
 impl Name {
+    pub fn of(address: std::net::Ipv4Addr) -> Self {
+        Self(address.to_string().into())
+    }
+
     pub fn number(number: usize) -> Self {
         Self(number.to_string().into())
     }
@@ -122,7 +126,7 @@ fn shorten(text: &str, bytes: usize) -> &str {
 }
 
 /// A label in lower case and without accents, with each run of other characters as one `-`.
-pub(super) fn slug(label: &str) -> String {
+pub fn slug(label: &str) -> String {
     let plain = deunicode::deunicode(&shorten(label, 255).replace(char::is_control, " ")).to_lowercase();
     let words: Vec<&str> =
         plain.split(|c: char| !c.is_ascii_alphanumeric()).filter(|w| !w.is_empty()).collect();

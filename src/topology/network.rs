@@ -21,6 +21,8 @@ pub struct NodeSpec {
     pub name: Name,
     pub endpoint: bool,
     pub address: Option<IpAddr>,
+    /// The slots that its transponders can tune to. `None` is all.
+    pub tunes: Option<SlotSet>,
 }
 
 /// A fibre pair between two of the network's nodes, given by their positions in `nodes`.
@@ -47,14 +49,22 @@ pub struct Fibre {
     pub barred: SlotSet,
 }
 
+/// The 32-bit FNV-1a hash. Numbers that are stored or sent depend on it, so it cannot change.
+pub fn fnv(bytes: &[u8]) -> u32 {
+    bytes.iter().fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(*byte)).wrapping_mul(0x0100_0193))
+}
+
+impl NodeSpec {
+    pub fn new(name: Name, endpoint: bool) -> Self {
+        Self { name, endpoint, address: None, tunes: None }
+    }
+}
+
 impl Fibre {
-    /// The number by which routes name the link, as an unnumbered interface (RFC 3477). It is the 32-bit
-    /// FNV-1a hash of the name, so it outlasts edits to the file, and both ends of a border link agree.
+    /// The number by which routes name the link, as an unnumbered interface (RFC 3477). It is a
+    /// hash of the name, so it outlasts edits to the file, and both ends of a border link agree.
     pub fn interface_id(&self) -> u32 {
-        self.name
-            .as_str()
-            .bytes()
-            .fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+        fnv(self.name.as_str().as_bytes())
     }
 
     /// The TE metric is the length in whole kilometres, or 1 where the length is unknown.

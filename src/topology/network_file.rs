@@ -19,6 +19,7 @@ struct File {
     prefixes: Option<Spanned<Vec<IpNet>>>,
     #[serde(default)]
     grid: GridTable,
+    #[serde(default)]
     node: Vec<NodeTable>,
     #[serde(default)]
     link: Vec<LinkTable>,
@@ -28,7 +29,7 @@ struct File {
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct GridTable {
+pub struct GridTable {
     slots: Option<Spanned<i64>>,
     spacing_ghz: Option<Spanned<f64>>,
     first_thz: Option<Spanned<f64>>,
@@ -41,6 +42,7 @@ pub(super) struct NodeTable {
     #[serde(default)]
     endpoint: bool,
     address: Option<Spanned<IpAddr>>,
+    tunes: Option<SlotSet>,
 }
 
 /// Declares a table that has the keys of a fibre pair beside its own. Serde's `flatten` would lose
@@ -110,7 +112,7 @@ pub fn read_network(bytes: &[u8], peers: &[DomainId]) -> Result<Network, Problem
     let file = TomlFile(&text);
     let tables: File = file.parse()?;
     check_size(tables.node.len(), tables.link.len() + tables.border.len())?;
-    let grid = read_grid(file, &tables.grid)?;
+    let grid = tables.grid.read(file)?;
     let prefixes = tables.prefixes.as_ref().map(|prefixes| {
         file.check(prefixes, |prefixes| match prefixes.len() {
             ..=limits::PREFIXES => Ok(prefixes.iter().map(IpNet::trunc).collect()),
@@ -154,18 +156,20 @@ pub(super) fn too_many_borders(peer: &DomainId) -> String {
     format!("there are more border links to {peer:?} than the limit of {}", limits::LINKS_PER_PEER)
 }
 
-fn read_grid(file: TomlFile, table: &GridTable) -> Result<Grid, Problem> {
-    let mut grid = Grid::default();
-    if let Some(slots) = &table.slots {
-        grid = file.check(slots, |slots| grid.with_slots(*slots))?;
+impl GridTable {
+    pub fn read(&self, file: TomlFile) -> Result<Grid, Problem> {
+        let mut grid = Grid::default();
+        if let Some(slots) = &self.slots {
+            grid = file.check(slots, |slots| grid.with_slots(*slots))?;
+        }
+        if let Some(spacing) = &self.spacing_ghz {
+            grid = file.check(spacing, |ghz| grid.with_spacing(*ghz))?;
+        }
+        if let Some(first) = &self.first_thz {
+            grid = file.check(first, |thz| grid.with_first(*thz))?;
+        }
+        Ok(grid)
     }
-    if let Some(spacing) = &table.spacing_ghz {
-        grid = file.check(spacing, |ghz| grid.with_spacing(*ghz))?;
-    }
-    if let Some(first) = &table.first_thz {
-        grid = file.check(first, |thz| grid.with_first(*thz))?;
-    }
-    Ok(grid)
 }
 
 pub(super) fn claim_link_names<'a>(
@@ -212,7 +216,12 @@ impl Interior {
                     .problem(address.span(), format!("nodes {other:?} and {name:?} have the same address")));
             }
             let address = table.address.as_ref().map(|address| *address.get_ref());
-            interior.nodes.push(NodeSpec { name: name.clone(), endpoint: table.endpoint, address });
+            interior.nodes.push(NodeSpec {
+                name: name.clone(),
+                endpoint: table.endpoint,
+                address,
+                tunes: table.tunes.clone(),
+            });
         }
         claim_link_names(file, names, links.iter().filter_map(|link| link.name.as_ref()))?;
         for table in links {
@@ -269,6 +278,7 @@ pub(super) fn write_interior(parent: &str, nodes: &[NodeSpec], links: &[LinkSpec
     for node in nodes {
         out += &format!("\n[[{parent}node]]\nname = {}\n", quoted(&node.name));
         out += if node.endpoint { "endpoint = true\n" } else { "" };
+        out.extend(node.tunes.as_ref().map(|tunes| format!("tunes = \"{tunes}\"\n")));
         out.extend(node.address.map(|address| format!("address = \"{address}\"\n")));
     }
     for link in links {

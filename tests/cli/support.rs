@@ -159,6 +159,10 @@ impl Lab {
 
 impl Drop for Lab {
     fn drop(&mut self) {
+        // `lab up` has its own processes to stop.
+        if let Some(mut up) = self.running.remove("up") {
+            drop((kill_process(Pid::from_child(&up), Signal::TERM), up.wait()));
+        }
         for child in self.running.values_mut() {
             drop((child.kill(), child.wait()));
         }

@@ -1,6 +1,7 @@
 //! lightfed against tshark and FRR. `tests/interop/run` starts this inside namespaces of its own.
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+mod gmpls;
 mod pcep;
 #[allow(dead_code)]
 #[path = "../cli/support.rs"]

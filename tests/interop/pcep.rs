@@ -96,7 +96,7 @@ async fn tshark_decodes_every_kind_of_message_to_the_expected_fields() {
     );
     capture.expect(&from(1, 4), "pcep.no_path_tlvs.unk_dest pcep.no_path_tlvs.unk_src", "1|0");
     capture.expect(&from(5, 4), "pcep.rp.flags.v pcep.obj.metric.metric_value", "1|45,60");
-    capture.expect(&from(1, 5), "pcep.obj.notification.type pcep.obj.notification.value", "1,2|0x01");
+    capture.expect(&from(1, 5), "pcep.notification.value1 pcep.obj.notification.value", "2|0x01");
     capture.expect(
         &from(1, 6),
         "pcep.obj.rp.requested_id_number pcep.error.type pcep.error.value",

@@ -5,7 +5,7 @@ use rustls::pki_types::CertificateDer;
 use tonic::Status;
 
 use crate::daemon::config::Config;
-use crate::daemon::tls::{self, Trust};
+use crate::net::tls::{self, Trust};
 
 pub struct Caller {
     /// The common name in its certificate.

@@ -13,9 +13,9 @@ use tokio::sync::watch;
 use tonic::service::Routes;
 
 use super::core::Handle;
-use super::transport;
 use crate::error::{Context, Error};
 use crate::federation::wire::MAX_MESSAGE_BYTES;
+use crate::net::transport;
 use pb::pce_server::PceServer;
 use service::Service;
 

@@ -81,6 +81,7 @@ pub fn links(engine: &Engine) -> Vec<pb::Link> {
         free: fibre.free as u32,
         km: fibre.km,
         interface_id: fibre.interface_id,
+        barred: fibre.barred.iter().map(u32::from).collect(),
     });
     links.collect()
 }

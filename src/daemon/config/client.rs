@@ -8,8 +8,8 @@ use std::time::Duration;
 use rustls::pki_types::ServerName;
 
 use super::source::Source;
-use crate::daemon::tls::{self, Identity, Trust};
 use crate::federation::Tuning;
+use crate::net::tls::{self, Identity, Trust};
 use crate::topology::{DomainId, Problem};
 
 pub struct ClientConfig {

@@ -21,6 +21,7 @@ pub struct File {
     pub peering: PeeringTable,
     pub api: ApiTable,
     pub client: Option<ClientTable>,
+    pub gmpls: Option<Spanned<Gmpls>>,
     pub pcep: Option<super::pcep::PcepTable>,
     #[serde(default)]
     pub search: SearchTable,
@@ -77,13 +78,31 @@ pub struct PeerTable {
     pub address: Option<Spanned<String>>,
     pub ca: Spanned<PathBuf>,
     pub tls_name: Option<Spanned<String>>,
+    pub as_number: Option<u32>,
     pub transit: Option<Spanned<toml::Value>>,
     pub preference: Option<Spanned<i64>>,
     pub quota: Option<Spanned<i64>>,
-    pub slots: Option<Spanned<toml::Value>>,
+    pub slots: Option<Spanned<crate::spectrum::SlotSet>>,
     pub accept_prefixes: Option<Vec<ipnet::IpNet>>,
     pub max_rate: Option<Spanned<i64>>,
     pub max_requests: Option<Spanned<i64>>,
     pub max_holds: Option<Spanned<i64>>,
     pub max_routes: Option<Spanned<i64>>,
+}
+
+/// Its presence chooses the `gmpls` back end.
+#[derive(Clone, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Gmpls {
+    pub ospfd: SocketAddr,
+    pub sub_codes: [u16; 3],
+}
+
+impl Default for Gmpls {
+    fn default() -> Self {
+        Self {
+            ospfd: ([127, 0, 0, 1], crate::ospf::api::PORT).into(),
+            sub_codes: crate::rsvp::quality::Settings::default().sub_codes,
+        }
+    }
 }

@@ -18,8 +18,8 @@ use file::{File, PeerTable, SearchTable};
 pub use pcep::PcepConfig;
 use source::Source;
 
-use super::tls::{self, Identity, Trust};
 use crate::federation::{MAX_BACKTRACKS, Scheme, Settings, Tuning, Wishes};
+use crate::net::tls::{self, Identity, Trust};
 use crate::topology::{self, DomainId, Problem};
 
 pub struct Config {
@@ -36,6 +36,7 @@ pub struct Config {
     pub operators: Option<Vec<String>>,
     pub audit: PathBuf,
     pub pcep: Option<PcepConfig>,
+    pub gmpls: Option<file::Gmpls>,
     pub peers: Vec<Arc<PeerConfig>>,
     /// What is wrong, but no reason to keep the other sessions and the lightpaths from running.
     pub faults: Vec<Problem>,
@@ -49,6 +50,8 @@ pub struct PeerConfig {
     /// Trusted for this peer alone.
     pub trust: Trust,
     pub tls_name: ServerName<'static>,
+    /// How inter-AS LSAs name it.
+    pub as_number: Option<u32>,
 }
 
 impl Config {
@@ -103,7 +106,7 @@ impl Config {
         let policies = names.into_iter().zip(policies.collect::<Result<Vec<_>, _>>()?).collect();
         let linked =
             |table: &&PeerTable| network.borders.iter().any(|border| border.peer == *table.domain.get_ref());
-        faults.extend(file.peer.iter().filter(|table| !linked(table)).map(|table| {
+        faults.extend(file.peer.iter().filter(|table| file.gmpls.is_none() && !linked(table)).map(|table| {
             source
                 .problem(
                     &table.domain,
@@ -118,6 +121,22 @@ impl Config {
             return Err(problem.help("give each a port of its own"));
         }
 
+        match &file.gmpls {
+            Some(table) if file.pcep.is_none() => {
+                return Err(source
+                    .problem(table, "the nodes' agents need a PCEP listener")
+                    .help("add a [pcep] table that admits them"));
+            }
+            Some(table) if !network.nodes.is_empty() => {
+                return Err(source
+                    .problem(table, "the nodes come from OSPF, but the network file lists some")
+                    .help("leave only its grid and prefixes"));
+            }
+            None if network.nodes.is_empty() => {
+                return Err(source.problem(&file.network, "the network file has no [[node]] table"));
+            }
+            _ => {}
+        }
         let tuning = read_tuning(source, file.scheme, &file.search)?;
         let pce_id = file.pcep.as_ref().and_then(|table| table.pce_id);
         Ok(Self {
@@ -126,7 +145,15 @@ impl Config {
                 .as_ref()
                 .map(|table| PcepConfig::read(source, table, &peers, tuning.deadline))
                 .transpose()?,
-            settings: Settings { domain: file.domain, network, peers: policies, tuning, pce_id },
+            settings: Settings {
+                domain: file.domain,
+                network,
+                peers: policies,
+                tuning,
+                pce_id,
+                signalled: file.gmpls.is_some(),
+            },
+            gmpls: file.gmpls.map(toml::Spanned::into_inner),
             store: source.resolve(file.store.as_deref().unwrap_or(Path::new("lightpaths.redb"))),
             peering_address: *file.peering.listen.get_ref(),
             api_address: *file.api.listen.get_ref(),
@@ -148,6 +175,7 @@ fn read_peer(source: Source, table: &PeerTable) -> Result<PeerConfig, Problem> {
         tls_name: source.tls_name(&domain, &table.tls_name)?,
         domain,
         address,
+        as_number: table.as_number,
         trust: source.trust(&table.ca)?,
     })
 }

@@ -11,7 +11,7 @@ use toml::Spanned;
 
 use super::PeerConfig;
 use super::source::Source;
-use crate::daemon::tls::Trust;
+use crate::net::tls::Trust;
 use crate::pcep::PORT;
 use crate::topology::{DomainId, Problem};
 

@@ -41,12 +41,7 @@ fn transit(value: &Value) -> Result<Option<Vec<DomainId>>, String> {
     }
 }
 
-/// `"0-39,50"`, or a list of numbers.
-fn slots(value: &Value, grid: Grid) -> Result<SlotSet, String> {
-    let text = match value {
-        Value::String(text) => text.clone(),
-        other => other.to_string().trim_matches(['[', ']']).into(),
-    };
-    let slots = text.parse().ok().filter(|slots: &SlotSet| slots.is_subset(&grid.all()));
-    slots.ok_or_else(|| format!("`slots` lists slots from 0 to {}, as in \"0-3,7\"", grid.slots - 1))
+fn slots(slots: &SlotSet, grid: Grid) -> Result<SlotSet, String> {
+    let within = slots.is_subset(&grid.all()).then(|| slots.clone());
+    within.ok_or_else(|| format!("`slots` lists slots from 0 to {}, as in \"0-3,7\"", grid.slots - 1))
 }

@@ -11,8 +11,8 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
 use toml::Spanned;
 
 use super::file::File;
-use crate::daemon::tls::{self, Identity, Trust};
 use crate::files;
+use crate::net::tls::{self, Identity, Trust};
 use crate::topology::{self, DomainId, Problem, TomlFile};
 
 #[derive(Clone, Copy)]

@@ -8,9 +8,10 @@ use tokio::sync::mpsc;
 
 use super::compute::Set;
 use super::reports::Lsps;
+use crate::codec::Tlv;
 use crate::daemon::core::Core;
 use crate::federation::{Allowance, LightpathId};
-use crate::pcep::codes::Code;
+use crate::pcep::codes::{Code, tlv};
 use crate::pcep::{Body, Event, Kind, Message};
 
 /// One session of one client.
@@ -84,6 +85,7 @@ impl Core {
         if self.pcep.get(id).is_some() {
             tracing::info!(client = %id.address, reason, "PCEP session down");
             self.pcep.by_address.remove(&id.address);
+            self.remove_agent(id);
             self.pcep.reported.retain(|_, (client, _)| *client != id);
         }
     }
@@ -104,7 +106,7 @@ impl Core {
         unwelcome.into_iter().for_each(|id| self.remove_client(id, "the configuration no longer admits it"));
     }
 
-    pub(super) fn tell_client(&mut self, id: ClientId, message: Message) {
+    pub fn tell_client(&mut self, id: ClientId, message: Message) {
         if self.pcep.get(id).is_some_and(|client| client.outbox.try_send(message).is_err()) {
             self.remove_client(id, "it stopped reading");
         }
@@ -113,13 +115,21 @@ impl Core {
     pub(super) fn on_pcep(&mut self, id: ClientId, event: Event) {
         let is_own =
             self.config.borrow().pcep.as_ref().is_some_and(|pcep| pcep.upstream(id.address).is_none());
+        let (node, signalled) = (self.node_of(id), self.config.borrow().gmpls.is_some());
         let Some(client) = self.pcep.get(id) else { return };
         match event {
             Event::Up(open) => {
                 client.lsps = open.stateful().filter(|_| is_own).map(Lsps::new);
                 tracing::info!(client = %id.address, stateful = client.lsps.is_some(), "PCEP session up");
+                // An agent gives its node's address as its identity (RFC 8232).
+                let speaker = Tlv::find(&open.tlvs, tlv::SPEAKER)
+                    .and_then(|name| std::str::from_utf8(name.0).ok()?.parse().ok());
+                if let Some(node) = speaker.filter(|_| signalled && is_own) {
+                    self.add_agent(node, id);
+                }
             }
             Event::Message(message) => match message.kind {
+                Kind::REPORT | Kind::ERROR if let Some(node) = node => self.on_agent_message(node, message),
                 Kind::REQUEST => self.on_requests(id, message),
                 Kind::REPORT => self.on_reports(id, message),
                 Kind::ERROR => self.on_client_error(id, &message),

@@ -10,12 +10,12 @@ use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 
 use super::clients::ClientId;
-use super::connection::{Connection, Stream, hang_up, read_frame, write};
 use crate::codec::Tlv;
 use crate::daemon::config::{Config, PcepConfig};
 use crate::daemon::core::Handle;
 use crate::daemon::pace::Pace;
-use crate::daemon::transport::{self, in_time};
+use crate::net::pcep::{Connection, Stream, hang_up, read_frame, write};
+use crate::net::transport::{self, in_time};
 use crate::pcep::codes::{Code, MINIMUM_COST, stateful, tlv};
 use crate::pcep::{Event, Kind, Message, Open};
 

@@ -7,6 +7,7 @@ use crate::domain::Stop;
 use crate::federation::{Engine, Path, SegmentKey};
 use crate::pcep::allocation;
 use crate::spectrum::Direction;
+use crate::topology::Fibre;
 
 #[derive(Clone, Copy, Default)]
 pub struct Style {
@@ -31,6 +32,17 @@ pub fn own_hops(engine: &Engine, path: &Path, style: Style) -> Vec<Subobject> {
         }
     }
     hops.into_iter().map(Subobject::from).collect()
+}
+
+/// What an agent is told to signal: this domain's part, after the border link that it enters by.
+pub fn segment_route(engine: &Engine, path: &Path) -> Vec<Subobject> {
+    let entry = engine.segment(path).entry.map(|link| Fibre::new(link, None).interface_id());
+    let entry = entry.into_iter().flat_map(|id| {
+        [Hop::Interface { router: Ipv4Addr::UNSPECIFIED, id, attribute: 0 }]
+            .into_iter()
+            .chain(labels(engine, path))
+    });
+    entry.map(Subobject::from).chain(own_hops(engine, path, Style::default())).collect()
 }
 
 fn label(engine: &Engine, path: &Path) -> u32 {

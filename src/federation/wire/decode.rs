@@ -66,6 +66,10 @@ fn body(body: Body) -> Option<Received> {
             connection(confirm.connection?),
             Duration::from_millis(confirm.time_left_ms.into()),
         ),
+        Body::Notice(notice) => Message::Notice(
+            connection(notice.connection?),
+            Notice::ALL.into_iter().find(|known| *known as i32 == notice.complaint)?,
+        ),
         Body::Commit(id) => Message::Commit(connection(id)),
         Body::Refuse(refuse) => Message::Refuse(connection(refuse.connection?), cause(refuse.cause)),
         Body::Release(id) => Message::Release(connection(id)),

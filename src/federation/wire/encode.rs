@@ -63,6 +63,9 @@ pub fn encode(message: &Message) -> pb::Envelope {
         Message::Confirm(id, time_left) => {
             Body::Confirm(pb::Confirm { connection: Some(connection(id)), time_left_ms: millis(*time_left) })
         }
+        Message::Notice(id, notice) => {
+            Body::Notice(pb::Notice { connection: Some(connection(id)), complaint: *notice as i32 })
+        }
         Message::Commit(id) => Body::Commit(connection(id)),
         Message::Refuse(id, cause) => {
             Body::Refuse(pb::Refuse { connection: Some(connection(id)), cause: *cause as i32 })

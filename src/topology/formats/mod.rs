@@ -9,6 +9,9 @@ mod node_link;
 pub mod sndlib;
 mod xml;
 
+pub use item::Item;
+pub use xml::walk as walk_xml;
+
 use super::{Problem, Topology};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@ use tokio::io::AsyncWriteExt;
 
 use super::*;
 use crate::daemon::ClientConfig;
-use crate::daemon::pcep::Security;
+use crate::net::pcep::Security;
 
 #[tokio::test]
 async fn a_second_session_is_refused_and_the_first_stays() {

@@ -9,7 +9,8 @@ use std::time::Duration;
 
 use super::*;
 use crate::codec::{Hop, Subobject, Tlv};
-use crate::daemon::pcep::{Connection, connect};
+use crate::net::pcep::Connection;
+use crate::net::pcep_client::connect;
 use crate::pcep::codes::*;
 use crate::pcep::*;
 use crate::spectrum::Grid;

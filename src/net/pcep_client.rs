@@ -8,12 +8,12 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
 use tokio::net::TcpSocket;
 
-use super::connection::{Connection, Security};
+use super::pcep::{Connection, Security};
 use crate::codec::Tlv;
-use crate::daemon::tls::{Identity, Trust};
-use crate::daemon::transport::explain;
 use crate::error::{Context, Error};
 use crate::files;
+use crate::net::tls::{Identity, Trust};
+use crate::net::transport::explain;
 use crate::pcep::codes::tlv;
 use crate::pcep::{Event, Kind, Message, Open, PORT};
 

@@ -1,26 +1,22 @@
-//! Mutual TLS, with a CA for each peer.
+//! Mutual TLS: identities, trust, and what went wrong in plain words.
 
 use std::sync::{Arc, LazyLock};
 
-use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerifier};
-use rustls::client::{WebPkiServerVerifier, verify_server_name};
-use rustls::crypto::{CryptoProvider, verify_tls12_signature, verify_tls13_signature};
+use rustls::client::WebPkiServerVerifier;
+use rustls::client::danger::ServerCertVerifier;
+use rustls::crypto::CryptoProvider;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
-use rustls::server::danger::{ClientCertVerified, ClientCertVerifier};
-use rustls::server::{NoServerSessionStorage, ParsedCertificate, WebPkiClientVerifier};
+use rustls::server::danger::ClientCertVerifier;
+use rustls::server::{NoServerSessionStorage, WebPkiClientVerifier};
 use rustls::sign::{CertifiedKey, SingleCertAndKey};
-use rustls::{
-    AlertDescription, CertificateError, ClientConfig, DigitallySignedStruct, DistinguishedName, Error,
-    RootCertStore, ServerConfig, SignatureScheme,
-};
+use rustls::{AlertDescription, CertificateError, ClientConfig, Error, RootCertStore, ServerConfig};
 use x509_parser::parse_x509_certificate;
 use x509_parser::time::ASN1Time;
 
-use super::config::PeerConfig;
 use crate::topology::DomainId;
 
 #[allow(deprecated, reason = "ring needs only a C compiler; the price is no post-quantum key exchange")]
-static PROVIDER: LazyLock<Arc<CryptoProvider>> =
+pub static PROVIDER: LazyLock<Arc<CryptoProvider>> =
     LazyLock::new(|| Arc::new(rustls::crypto::ring::default_provider()));
 
 /// The name that a domain's certificate carries. A DNS name cannot end in a number, so a domain's
@@ -112,67 +108,6 @@ impl Trust {
             }
             None => builder.with_no_client_auth(),
         })
-    }
-}
-
-impl PeerConfig {
-    /// The certificate must name this peer, and come from this peer's own CA.
-    pub fn verify(&self, chain: &[CertificateDer]) -> Result<(), Error> {
-        let leaf = chain.first().ok_or(Error::NoCertificatesPresented)?;
-        verify_server_name(&ParsedCertificate::try_from(leaf)?, &self.tls_name)?;
-        self.trust.verify_client(chain)
-    }
-}
-
-/// Lets a handshake finish only for a certificate that is right for one of the peers.
-#[derive(Debug)]
-pub struct AnyPeer(pub Vec<Arc<PeerConfig>>);
-
-impl ClientCertVerifier for AnyPeer {
-    /// Naming the CAs would tell anyone who connects who this domain's neighbours are.
-    fn root_hint_subjects(&self) -> &[DistinguishedName] {
-        &[]
-    }
-
-    fn verify_client_cert(
-        &self,
-        leaf: &CertificateDer,
-        rest: &[CertificateDer],
-        _: UnixTime,
-    ) -> Result<ClientCertVerified, Error> {
-        use CertificateError::{NotValidForName, NotValidForNameContext};
-        let chain: Vec<_> = std::iter::once(leaf).chain(rest).cloned().collect();
-        let mut refusal = Error::from(NotValidForName);
-        for peer in &self.0 {
-            match peer.verify(&chain) {
-                Ok(()) => return Ok(ClientCertVerified::assertion()),
-                Err(Error::InvalidCertificate(NotValidForName | NotValidForNameContext { .. })) => {}
-                Err(error) => refusal = error,
-            }
-        }
-        Err(refusal)
-    }
-
-    fn verify_tls12_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer,
-        signed: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls12_signature(message, certificate, signed, &PROVIDER.signature_verification_algorithms)
-    }
-
-    fn verify_tls13_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer,
-        signed: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls13_signature(message, certificate, signed, &PROVIDER.signature_verification_algorithms)
-    }
-
-    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        PROVIDER.signature_verification_algorithms.supported_schemes()
     }
 }
 

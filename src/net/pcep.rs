@@ -9,7 +9,7 @@ use tokio::net::TcpStream;
 use tokio::time::{Instant, sleep_until, timeout};
 use tokio_rustls::TlsConnector;
 
-use crate::daemon::transport::in_time;
+use crate::net::transport::in_time;
 use crate::pcep::codes::close;
 use crate::pcep::{Event, Kind, Message, Open, Session, frame_length};
 
@@ -30,13 +30,14 @@ pub struct Connection {
 }
 
 /// How a client reaches its PCE over PCEPS (RFC 8253).
+#[derive(Clone)]
 pub struct Security {
     pub config: rustls::ClientConfig,
     pub name: ServerName<'static>,
 }
 
 /// Reads one message, outside any session.
-pub(super) async fn read_frame(stream: &mut TcpStream) -> Option<Vec<u8>> {
+pub async fn read_frame(stream: &mut TcpStream) -> Option<Vec<u8>> {
     let mut frame = vec![0; 4];
     stream.read_exact(&mut frame).await.ok()?;
     frame.resize(frame_length(&frame).ok().flatten().unwrap_or(4), 0);
@@ -44,13 +45,13 @@ pub(super) async fn read_frame(stream: &mut TcpStream) -> Option<Vec<u8>> {
     Some(frame)
 }
 
-pub(super) async fn write(stream: &mut impl Stream, message: &Message) -> std::io::Result<()> {
+pub async fn write(stream: &mut impl Stream, message: &Message) -> std::io::Result<()> {
     stream.write_all(&message.encode().unwrap_or_default()).await?;
     stream.flush().await
 }
 
 /// Closing with bytes unread would reset the connection, and could take our last words with it.
-pub(super) async fn hang_up(mut stream: impl Stream) {
+pub async fn hang_up(mut stream: impl Stream) {
     let drain =
         async { stream.shutdown().await.and(tokio::io::copy(&mut stream, &mut tokio::io::sink()).await) };
     drop(timeout(Duration::from_secs(1), drain).await);
@@ -117,7 +118,7 @@ impl Connection {
                 read = self.stream.read(&mut self.buffer) => match read {
                     Ok(0) => return Event::Closed("the other side hung up".into()),
                     Ok(length) => self.session.receive(self.started.elapsed(), &self.buffer[..length]),
-                    Err(error) => return Event::Closed(crate::daemon::transport::explain(&error)),
+                    Err(error) => return Event::Closed(crate::net::transport::explain(&error)),
                 },
                 () = async { sleep_until(due.unwrap_or_else(Instant::now)).await }, if due.is_some() => {}
             }

@@ -1,0 +1,97 @@
+//! What RSVP asks for, in the device's terms, and within what the node can do.
+
+use super::Config;
+use super::config::interface_id;
+use super::device::{Device, Light};
+use crate::rsvp::{CrossConnect, Problem, Switch};
+
+pub struct Optics {
+    pub config: Config,
+    pub device: Box<dyn Device>,
+    /// How many cross-connects there are.
+    pub count: usize,
+    /// Whether any has come or gone since this was cleared.
+    pub changed: bool,
+}
+
+impl Optics {
+    /// The forward direction first.
+    pub fn lights(&self, connection: CrossConnect) -> Vec<Light> {
+        let name = |id| {
+            self.config
+                .fibres
+                .iter()
+                .find(|fibre| Some(interface_id(fibre)) == id)
+                .map(|fibre| fibre.name.clone())
+        };
+        let Some(slot) = self.config.grid.slot_of(connection.label) else { return Vec::new() };
+        let ways = [[connection.from, connection.to], [connection.to, connection.from]]
+            .into_iter()
+            .take(1 + usize::from(connection.both_ways));
+        ways.map(|[from, to]| Light { from: name(from), to: name(to), slot }).collect()
+    }
+
+    fn check(&self, connection: CrossConnect) -> Result<(), Problem> {
+        let (node, slot) =
+            (&self.config.node, self.config.grid.slot_of(connection.label).ok_or(Problem::BAD_LABEL)?);
+        let fibres = || {
+            self.config
+                .fibres
+                .iter()
+                .filter(|fibre| connection.fibres().any(|(id, _)| id == interface_id(fibre)))
+        };
+        let ends_here = connection.from.is_none() || connection.to.is_none();
+        match () {
+            () if fibres().any(|fibre| fibre.down) => Err(Problem::NO_ROUTE),
+            () if fibres().any(|fibre| fibre.in_use.contains(slot)) => Err(Problem::BAD_LABEL),
+            () if ends_here
+                && (node.transponders.is_empty()
+                    || node.tunes().is_some_and(|tunes| !tunes.contains(slot))) =>
+            {
+                Err(Problem::BAD_LABEL)
+            }
+            () if node.capacity.is_some_and(|capacity| self.count >= capacity as usize) => {
+                Err(Problem::NO_CAPACITY)
+            }
+            () => Ok(()),
+        }
+    }
+
+    fn light_up(&mut self, light: &Light) -> Result<(), String> {
+        if light.from.is_none() || light.to.is_none() {
+            self.device.tune(
+                light,
+                self.config.grid.centre_thz(crate::spectrum::Channel { first: light.slot, width: 1 }),
+            )?;
+        }
+        self.device.cross_connect(light, true)?;
+        if light.from.is_none() {
+            self.device.set_gain(light, self.config.quality.initial_gain_db)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Switch for Optics {
+    fn connect(&mut self, connection: CrossConnect) -> Result<(), Problem> {
+        self.check(connection)?;
+        (self.count, self.changed) = (self.count + 1, true);
+        self.lights(connection).iter().try_for_each(|light| self.light_up(light)).map_err(|error| {
+            tracing::error!(error, "cannot cross-connect");
+            self.disconnect(connection);
+            Problem::LABEL_ALLOCATION
+        })
+    }
+
+    fn disconnect(&mut self, connection: CrossConnect) {
+        (self.count, self.changed) = (self.count.saturating_sub(1), true);
+        for light in self.lights(connection) {
+            self.device
+                .cross_connect(&light, false)
+                .err()
+                .into_iter()
+                .for_each(|error| tracing::error!(error, "cannot disconnect"));
+        }
+    }
+}

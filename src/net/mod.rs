@@ -1,0 +1,7 @@
+//! Connections that the daemon, the agent and the command line have in common.
+
+pub mod ospfd;
+pub mod pcep;
+pub mod pcep_client;
+pub mod tls;
+pub mod transport;

@@ -1,0 +1,61 @@
+//! Opaque LSAs (RFC 5250).
+
+use std::net::Ipv4Addr;
+
+use super::optical::Advert;
+use super::te::Te;
+use crate::codec::{Malformed, Reader, words};
+
+pub const AREA_SCOPE: u8 = 10;
+const AS_SCOPE: u8 = 11;
+/// Opaque types. The optical one is in the range for private use.
+const TE: u8 = 1;
+const INTER_AS: u8 = 6;
+pub const OPTICAL: u8 = 202;
+const HEADER: usize = 20;
+const MAX_AGE: u16 = 3600;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lsa {
+    /// Its scope, its opaque type and id, and the router that originated it.
+    pub key: (Ipv4Addr, u8, u32),
+    /// It is being flushed.
+    pub aged_out: bool,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Content {
+    Te(Te),
+    /// With its version. Two of one node or fibre can exist for a moment, and the higher counts.
+    Optical(u64, Advert),
+    Other,
+}
+
+impl Lsa {
+    pub fn decode(bytes: &[u8]) -> Result<Self, Malformed> {
+        let mut reader = Reader(bytes);
+        let (age, [_, scope], id, router) = (reader.u16()?, reader.array()?, reader.u32()?, reader.ipv4()?);
+        reader.take(6)?;
+        let length = usize::from(reader.u16()?)
+            .checked_sub(HEADER)
+            .ok_or(Malformed("an LSA is shorter than its header"))?;
+        let mut body = Reader(reader.take(length)?);
+        // The top bit of the age means DoNotAge (RFC 1793).
+        let aged_out = age & 0x7fff >= MAX_AGE;
+        let content = match (scope, (id >> 24) as u8) {
+            _ if aged_out => Content::Other,
+            (AREA_SCOPE, TE) | (AREA_SCOPE | AS_SCOPE, INTER_AS) => Content::Te(Te::decode(&mut body)?),
+            (AREA_SCOPE, OPTICAL) => Advert::decode(&mut body)?
+                .map_or(Content::Other, |(version, advert)| Content::Optical(version, advert)),
+            _ => Content::Other,
+        };
+        Ok(Self { key: (router, scope, id), aged_out, content })
+    }
+}
+
+/// ospfd fills in the router, the sequence number and the checksum.
+pub fn optical(id: u32, body: &[u8]) -> Vec<u8> {
+    [&words(&[AREA_SCOPE.into(), u32::from(OPTICAL) << 24 | id, 0, 0, (HEADER + body.len()) as u32]), body]
+        .concat()
+}

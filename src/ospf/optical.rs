@@ -1,0 +1,246 @@
+//! Optical LSAs: one for a node, and one for each of its fibres. `docs/gmpls.md` has the format. These
+//! types are also the tables of a node's description.
+
+use std::net::Ipv4Addr;
+use std::str::FromStr;
+
+use serde::Deserialize;
+
+use crate::codec::{Malformed, Reader, Tlv, words};
+use crate::spectrum::SlotSet;
+use crate::topology::{DomainId, Name, limits};
+
+/// An LSA of more than 1,488 bytes silently breaks ospfd's synchronisation with its API clients.
+pub const MAX_BODY: usize = 1488 - 20;
+
+const VERSION: u16 = 1;
+const NODE: u16 = 2;
+const FIBRE: u16 = 3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Advert {
+    Node(NodeAdvert),
+    Fibre(FibreAdvert),
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NodeAdvert {
+    pub name: Name,
+    pub address: Ipv4Addr,
+    /// How many channels it can switch at once.
+    pub capacity: Option<u32>,
+    pub input_amplifier: Option<Amplifier>,
+    pub output_amplifier: Option<Amplifier>,
+    /// A node that has any is an endpoint.
+    #[serde(default, rename = "transponder")]
+    pub transponders: Vec<Transponder>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Amplifier {
+    pub gain_db: f32,
+    /// The spontaneous emission factor.
+    pub nsp: f32,
+    pub saturation_mw: f32,
+    /// From the node that describes the fibre.
+    pub position_km: f32,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Transponder {
+    pub rate_gbps: f32,
+    /// Empty means any slot.
+    pub tunes: SlotSet,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FibreAdvert {
+    /// The same at both ends.
+    pub name: Name,
+    /// The address of the node at the far end.
+    pub remote: Ipv4Addr,
+    /// Set if that node is in another domain.
+    pub peer: Option<DomainId>,
+    /// This end's address in ospfd's own TE LSA, which then gives the link its metric and more risk groups.
+    pub local_address: Option<Ipv4Addr>,
+    pub km: f32,
+    #[serde(default = "usual_attenuation")]
+    pub attenuation_db_per_km: f32,
+    #[serde(default, rename = "amplifier")]
+    pub amplifiers: Vec<Amplifier>,
+    #[serde(default)]
+    pub risk_groups: Vec<Name>,
+    /// In either direction.
+    #[serde(default)]
+    pub in_use: SlotSet,
+    /// This end has lost the signal.
+    #[serde(skip)]
+    pub down: bool,
+    /// For the agent alone: the interface whose carrier shows whether the fibre is whole, and the address
+    /// that the far end's RSVP messages come from, if that is not `remote`.
+    pub interface: Option<String>,
+    pub neighbour: Option<Ipv4Addr>,
+}
+
+fn usual_attenuation() -> f32 {
+    0.2
+}
+
+fn floats(values: &[f32]) -> Vec<u8> {
+    words(&values.iter().map(|value| value.to_bits()).collect::<Vec<_>>())
+}
+
+fn float(reader: &mut Reader) -> Result<f32, Malformed> {
+    Some(f32::from_bits(reader.u32()?))
+        .filter(|value| value.is_finite())
+        .ok_or(Malformed("a number is not finite"))
+}
+
+fn text<T: FromStr>(bytes: &[u8]) -> Result<T, Malformed> {
+    std::str::from_utf8(bytes).ok().and_then(|text| text.parse().ok()).ok_or(Malformed("a name is not valid"))
+}
+
+fn slots(bytes: &[u8]) -> Result<SlotSet, Malformed> {
+    SlotSet::from_bytes(bytes).ok_or(Malformed("a set has more than 1,024 slots"))
+}
+
+fn all(tlvs: &[Tlv], kind: u16) -> impl Iterator<Item = Reader<'_>> {
+    tlvs.iter().filter(move |tlv| tlv.kind == kind).map(|tlv| Reader(&tlv.value))
+}
+
+fn one(tlvs: &[Tlv], kind: u16) -> Result<Reader<'_>, Malformed> {
+    Tlv::find(tlvs, kind).ok_or(Malformed("an optical LSA lacks a sub-TLV that it needs"))
+}
+
+impl Amplifier {
+    fn tlv(&self, kind: u16) -> Tlv {
+        Tlv::new(kind, floats(&[self.gain_db, self.nsp, self.saturation_mw, self.position_km]))
+    }
+
+    fn decode(mut reader: Reader) -> Result<Self, Malformed> {
+        let mut next = || float(&mut reader);
+        Ok(Self { gain_db: next()?, nsp: next()?, saturation_mw: next()?, position_km: next()? })
+    }
+}
+
+impl Advert {
+    pub fn encode(&self, version: u64) -> Vec<u8> {
+        let (kind, tlvs) = match self {
+            Self::Node(node) => (NODE, node.tlvs()),
+            Self::Fibre(fibre) => (FIBRE, fibre.tlvs()),
+        };
+        let (mut value, mut body) = (Vec::new(), Vec::new());
+        Tlv::write_all(&tlvs, &mut value);
+        Tlv::write_all(&[Tlv::new(VERSION, version.to_be_bytes()), Tlv::new(kind, value)], &mut body);
+        body
+    }
+
+    /// `None` for another program's use of the opaque type.
+    pub(super) fn decode(reader: &mut Reader) -> Result<Option<(u64, Self)>, Malformed> {
+        let tlvs = Tlv::read_all(reader)?;
+        let advert = match (Tlv::find(&tlvs, NODE), Tlv::find(&tlvs, FIBRE)) {
+            (Some(mut node), _) => Self::Node(NodeAdvert::decode(&Tlv::read_all(&mut node)?)?),
+            (_, Some(mut fibre)) => Self::Fibre(FibreAdvert::decode(&Tlv::read_all(&mut fibre)?)?),
+            _ => return Ok(None),
+        };
+        Ok(Some((u64::from_be_bytes(one(&tlvs, VERSION)?.array()?), advert)))
+    }
+}
+
+impl NodeAdvert {
+    /// What any of its transponders can tune to. `None` is any slot.
+    pub fn tunes(&self) -> Option<SlotSet> {
+        let mut tunes = SlotSet::EMPTY;
+        self.transponders.iter().for_each(|transponder| tunes |= &transponder.tunes);
+        (!tunes.is_empty() && self.transponders.iter().all(|transponder| !transponder.tunes.is_empty()))
+            .then_some(tunes)
+    }
+
+    fn tlvs(&self) -> Vec<Tlv> {
+        let mut tlvs = vec![Tlv::new(1, self.name.as_str()), Tlv::word(2, self.address.to_bits())];
+        tlvs.extend(self.capacity.map(|capacity| Tlv::word(3, capacity)));
+        tlvs.extend(self.input_amplifier.map(|amplifier| amplifier.tlv(4)));
+        tlvs.extend(self.output_amplifier.map(|amplifier| amplifier.tlv(5)));
+        tlvs.extend(
+            self.transponders
+                .iter()
+                .map(|unit| Tlv::new(6, [floats(&[unit.rate_gbps]), unit.tunes.to_bytes()].concat())),
+        );
+        tlvs
+    }
+
+    fn decode(tlvs: &[Tlv]) -> Result<Self, Malformed> {
+        let transponder = |mut reader: Reader| {
+            Ok(Transponder { rate_gbps: float(&mut reader)?, tunes: slots(reader.rest())? })
+        };
+        Ok(Self {
+            name: text(one(tlvs, 1)?.0)?,
+            address: one(tlvs, 2)?.ipv4()?,
+            capacity: Tlv::find_word(tlvs, 3),
+            input_amplifier: Tlv::find(tlvs, 4).map(Amplifier::decode).transpose()?,
+            output_amplifier: Tlv::find(tlvs, 5).map(Amplifier::decode).transpose()?,
+            transponders: all(tlvs, 6).map(transponder).collect::<Result<_, _>>()?,
+        })
+    }
+}
+
+impl FibreAdvert {
+    pub fn new(name: Name, remote: Ipv4Addr, km: f32) -> Self {
+        let (peer, local_address, amplifiers, risk_groups, in_use, interface, neighbour) = Default::default();
+        let attenuation_db_per_km = usual_attenuation();
+        Self {
+            name,
+            remote,
+            peer,
+            local_address,
+            km,
+            attenuation_db_per_km,
+            amplifiers,
+            risk_groups,
+            in_use,
+            down: false,
+            interface,
+            neighbour,
+        }
+    }
+
+    /// What the fibre and its amplifiers together take from a signal.
+    pub fn net_loss_db(&self) -> f32 {
+        self.km * self.attenuation_db_per_km
+            - self.amplifiers.iter().map(|amplifier| amplifier.gain_db).sum::<f32>()
+    }
+
+    fn tlvs(&self) -> Vec<Tlv> {
+        let mut tlvs = vec![Tlv::new(1, self.name.as_str()), Tlv::word(2, self.remote.to_bits())];
+        tlvs.extend(self.peer.as_ref().map(|peer| Tlv::new(3, peer.as_str())));
+        tlvs.extend(self.local_address.map(|address| Tlv::word(4, address.to_bits())));
+        tlvs.push(Tlv::new(5, floats(&[self.km, self.attenuation_db_per_km])));
+        tlvs.extend(self.amplifiers.iter().map(|amplifier| amplifier.tlv(6)));
+        tlvs.extend(self.risk_groups.iter().map(|risk| Tlv::new(7, risk.as_str())));
+        tlvs.extend([Tlv::new(8, self.in_use.to_bytes()), Tlv::word(9, self.down.into())]);
+        tlvs
+    }
+
+    fn decode(tlvs: &[Tlv]) -> Result<Self, Malformed> {
+        let mut length = one(tlvs, 5)?;
+        let km = Some(float(&mut length)?).filter(|km| (0.0..=limits::KM).contains(&f64::from(*km)));
+        Ok(Self {
+            peer: Tlv::find(tlvs, 3).map(|peer| text(peer.0)).transpose()?,
+            local_address: Tlv::find_word(tlvs, 4).map(Ipv4Addr::from),
+            attenuation_db_per_km: float(&mut length)?,
+            amplifiers: all(tlvs, 6).map(Amplifier::decode).collect::<Result<_, _>>()?,
+            risk_groups: all(tlvs, 7).map(|risk| text(risk.0)).collect::<Result<_, _>>()?,
+            in_use: slots(one(tlvs, 8)?.0)?,
+            down: one(tlvs, 9)?.u32()? & 1 != 0,
+            ..Self::new(
+                text(one(tlvs, 1)?.0)?,
+                one(tlvs, 2)?.ipv4()?,
+                km.ok_or(Malformed("a length is out of range"))?,
+            )
+        })
+    }
+}

@@ -1,0 +1,73 @@
+//! An LSP at one node.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Key, Problem};
+use crate::codec::Subobject;
+
+/// Fibres go by their interface ids. `None` is this node's own transmitter or receiver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CrossConnect {
+    pub from: Option<u32>,
+    pub to: Option<u32>,
+    pub label: u32,
+    pub both_ways: bool,
+}
+
+/// The node's optics. Each call returns once the change is made.
+pub trait Switch {
+    fn connect(&mut self, connection: CrossConnect) -> Result<(), Problem>;
+    fn disconnect(&mut self, connection: CrossConnect);
+}
+
+/// Without its timers, this is what an agent keeps across a restart.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Lsp {
+    pub key: Key,
+    pub name: String,
+    pub connection: CrossConnect,
+    /// Whether signalling goes on along `connection.from` and `connection.to`. It stops at a border link.
+    pub has_upstream: bool,
+    pub has_downstream: bool,
+    /// The route from the next node on. At the ingress, `requested` is the whole of it.
+    pub onward: Vec<Subobject>,
+    pub requested: Vec<Subobject>,
+    /// As recorded by the Path so far, and by the Resv from here on.
+    pub travelled: Vec<Subobject>,
+    pub reserved: Vec<Subobject>,
+    pub up: bool,
+    pub confirmed: bool,
+    #[serde(skip)]
+    pub(super) timers: Timers,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Timers {
+    pub refresh: Duration,
+    pub path_ends: Option<Duration>,
+    pub resv_ends: Option<Duration>,
+}
+
+impl Lsp {
+    pub fn upstream(&self) -> Option<u32> {
+        self.connection.from.filter(|_| self.has_upstream)
+    }
+
+    pub fn downstream(&self) -> Option<u32> {
+        self.connection.to.filter(|_| self.has_downstream)
+    }
+}
+
+impl CrossConnect {
+    /// Each fibre that it lights, and whether the light leaves this node on it.
+    pub fn fibres(self) -> impl Iterator<Item = (u32, bool)> {
+        let forward = self.from.map(|from| (from, false)).into_iter().chain(self.to.map(|to| (to, true)));
+        forward.clone().chain(forward.filter(move |_| self.both_ways).map(|(fibre, leaves)| (fibre, !leaves)))
+    }
+
+    pub(super) fn collides_with(self, other: Self) -> bool {
+        self.label == other.label && self.fibres().any(|fibre| other.fibres().any(|theirs| theirs == fibre))
+    }
+}

@@ -1,0 +1,18 @@
+//! RSVP-TE for lightpaths (RFC 2205, 3209, 3473) without I/O: the codec, one node's state machine, and the
+//! loop that tunes a lightpath's power.
+
+mod codec;
+mod lsp;
+mod message;
+mod node;
+pub mod quality;
+mod receive;
+
+#[cfg(test)]
+mod tests;
+
+pub use lsp::{CrossConnect, Lsp, Switch};
+pub use message::{ErrorSpec, Key, Kind, Message, Problem};
+pub use node::{Node, Output};
+
+pub const IP_PROTOCOL: i32 = 46;

@@ -1,0 +1,96 @@
+//! What a node does with each message from a neighbour.
+
+use std::time::Duration;
+
+use super::node::{LAMBDA, lifetime};
+use super::{Kind, Message, Node, Output, Problem, Switch};
+
+impl Node {
+    /// `fibres` lead to the neighbour that sent it. A neighbour can speak only of LSPs on those fibres, and
+    /// only from its own side of them.
+    pub fn receive(&mut self, now: Duration, fibres: &[u32], message: Message, switch: &mut impl Switch) {
+        let key = message.key;
+        let named = message.hop.map(|(_, fibre)| fibre).filter(|fibre| fibres.contains(fibre));
+        let ends = now + lifetime(Duration::from_millis(message.refresh_ms.unwrap_or(30_000).into()));
+        let Some(lsp) = self.lsps.get_mut(&key) else {
+            return match message.kind {
+                Kind::Path if named.is_some() => self.on_new_path(now, named, message, switch),
+                Kind::Resv => self.refuse(Kind::ResvErr, named, &message, Problem::NO_PATH_STATE),
+                _ => {}
+            };
+        };
+        let [from_upstream, from_downstream] =
+            [lsp.upstream(), lsp.downstream()].map(|side| side.is_some_and(|fibre| fibres.contains(&fibre)));
+        let (upstream, downstream) = (lsp.upstream(), lsp.downstream());
+        match (message.kind, message.error) {
+            (Kind::Path, _) if from_upstream => {
+                lsp.timers.path_ends = Some(ends);
+                if !lsp.confirmed {
+                    self.send_resv(key);
+                }
+            }
+            (Kind::PathTear, _) if from_upstream => drop(self.tear_down(key, switch)),
+            (Kind::ResvConf, _) if from_upstream => {
+                lsp.confirmed = true;
+                self.send(downstream, message);
+            }
+            (Kind::ResvErr, _) if from_upstream && downstream.is_some() => self.send(downstream, message),
+            (Kind::Resv, _) if from_downstream && message.label != Some(lsp.connection.label) => {
+                self.refuse(Kind::ResvErr, downstream, &message, Problem::BAD_LABEL);
+                self.fail(key, Problem::BAD_LABEL, switch);
+            }
+            (Kind::Resv, _) if from_downstream => {
+                let is_news = !std::mem::replace(&mut lsp.up, true);
+                (lsp.timers.resv_ends, lsp.reserved) = (Some(ends), message.recorded_route);
+                lsp.confirmed = upstream.is_none() || message.confirm.is_none();
+                if upstream.is_some() && (is_news || message.confirm.is_some()) {
+                    self.send_resv(key);
+                } else if upstream.is_none() {
+                    self.outputs.extend(is_news.then_some(Output::Up(key)));
+                    let confirmation = Message {
+                        error: Some(self.error(Problem(0, 0), false)),
+                        confirm: message.confirm,
+                        ..Message::new(Kind::ResvConf, key)
+                    };
+                    self.send(downstream.filter(|_| message.confirm.is_some()), confirmation);
+                }
+            }
+            (Kind::PathErr, Some(error)) if from_downstream && error.state_removed => {
+                self.remove(key, switch)
+                    .into_iter()
+                    .for_each(|lsp| self.report_loss(lsp, Kind::PathErr, error));
+            }
+            (Kind::PathErr, Some(_)) if from_downstream && upstream.is_some() => self.send(upstream, message),
+            (Kind::PathErr, Some(error)) if from_downstream && !lsp.up => {
+                self.fail(key, error.problem, switch)
+            }
+            (Kind::ResvTear, _) if from_downstream => {
+                let error = self.error(Problem::LOCALLY_FAILED, true);
+                self.tear_down(key, switch)
+                    .into_iter()
+                    .for_each(|lsp| self.report_loss(lsp, Kind::ResvTear, error));
+            }
+            (Kind::Notify, Some(error)) if from_downstream => self.pass_notice(key, error),
+            _ => {}
+        }
+    }
+
+    fn on_new_path(&mut self, now: Duration, fibre: Option<u32>, path: Message, switch: &mut impl Switch) {
+        let admitted = match path.not_understood {
+            Some(object) => Err(Problem(Problem::UNKNOWN_CLASS, u16::from_be_bytes(object))),
+            None if path.label_request != Some(LAMBDA) => Err(Problem::ENCODING),
+            None => self.admit(now, fibre, true, path.clone(), switch),
+        };
+        admitted.err().into_iter().for_each(|problem| self.refuse(Kind::PathErr, fibre, &path, problem));
+    }
+
+    fn refuse(&mut self, kind: Kind, fibre: Option<u32>, message: &Message, problem: Problem) {
+        self.send(
+            fibre,
+            Message {
+                error: Some(self.error(problem, kind == Kind::PathErr)),
+                ..Message::new(kind, message.key)
+            },
+        );
+    }
+}
