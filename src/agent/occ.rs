@@ -54,9 +54,11 @@ pub fn read(bytes: &[u8]) -> Result<(NodeAdvert, Vec<FibreAdvert>), Problem> {
             "input_amplifier" => input = Some(amplifier(&item)?),
             "output_amplifier" => output = Some(amplifier(&item)?),
             "inline_amplifier" => inline.push(amplifier(&item)?),
-            "transponder" => {
-                transponders.push(Transponder { rate_gbps: number(&item, "tx_max")?, tunes: lambdas(&item)? })
-            }
+            "transponder" => transponders.push(Transponder {
+                rate_gbps: number(&item, "tx_max")?,
+                count: 1,
+                tunes: lambdas(&item)?,
+            }),
             "one" => {
                 let (address, capacity) = (
                     address(&item, "router_address")?,

@@ -4,6 +4,7 @@ use super::Config;
 use super::config::interface_id;
 use super::device::{Device, Light};
 use crate::rsvp::{CrossConnect, Problem, Switch};
+use crate::spectrum::Channel;
 
 pub struct Optics {
     pub config: Config,
@@ -24,16 +25,20 @@ impl Optics {
                 .find(|fibre| Some(interface_id(fibre)) == id)
                 .map(|fibre| fibre.name.clone())
         };
-        let Some(slot) = self.config.grid.slot_of(connection.label) else { return Vec::new() };
+        let Some(Channel { first: slot, width }) = self.config.grid.channel_of(connection.label) else {
+            return Vec::new();
+        };
         let ways = [[connection.from, connection.to], [connection.to, connection.from]]
             .into_iter()
             .take(1 + usize::from(connection.both_ways));
-        ways.map(|[from, to]| Light { from: name(from), to: name(to), slot }).collect()
+        ways.map(|[from, to]| Light { from: name(from), to: name(to), slot, width }).collect()
     }
 
     fn check(&self, connection: CrossConnect) -> Result<(), Problem> {
-        let (node, slot) =
-            (&self.config.node, self.config.grid.slot_of(connection.label).ok_or(Problem::BAD_LABEL)?);
+        let (node, slots) = (
+            &self.config.node,
+            self.config.grid.channel_of(connection.label).ok_or(Problem::BAD_LABEL)?.slots(),
+        );
         let fibres = || {
             self.config
                 .fibres
@@ -43,10 +48,10 @@ impl Optics {
         let ends_here = connection.from.is_none() || connection.to.is_none();
         match () {
             () if fibres().any(|fibre| fibre.down) => Err(Problem::NO_ROUTE),
-            () if fibres().any(|fibre| fibre.in_use.contains(slot)) => Err(Problem::BAD_LABEL),
+            () if fibres().any(|fibre| !(&fibre.in_use & &slots).is_empty()) => Err(Problem::BAD_LABEL),
             () if ends_here
                 && (node.transponders.is_empty()
-                    || node.tunes().is_some_and(|tunes| !tunes.contains(slot))) =>
+                    || node.tunes().is_some_and(|tunes| !slots.is_subset(&tunes))) =>
             {
                 Err(Problem::BAD_LABEL)
             }
@@ -61,7 +66,7 @@ impl Optics {
         if light.from.is_none() || light.to.is_none() {
             self.device.tune(
                 light,
-                self.config.grid.centre_thz(crate::spectrum::Channel { first: light.slot, width: 1 }),
+                self.config.grid.centre_thz(Channel { first: light.slot, width: light.width }),
             )?;
         }
         self.device.cross_connect(light, true)?;

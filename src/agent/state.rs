@@ -149,7 +149,9 @@ impl Agent {
                 .values()
                 .map(|lsp| lsp.connection)
                 .filter(|connection| connection.fibres().any(|(lit, _)| lit == id));
-            let slots = lit.filter_map(|connection| config.grid.slot_of(connection.label));
+            let slots = lit
+                .filter_map(|connection| config.grid.channel_of(connection.label))
+                .flat_map(|channel| channel.first..channel.first + channel.width);
             Advert::Fibre(FibreAdvert { in_use: fibre.in_use.iter().chain(slots).collect(), ..fibre.clone() })
         });
         Some(std::iter::once(Advert::Node(config.node.clone())).chain(fibres).collect())

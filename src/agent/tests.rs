@@ -24,7 +24,12 @@ fn emulated(dir: &Path, host: u8) -> Config {
 }
 
 fn light(from: Option<&str>, to: Option<&str>) -> Light {
-    Light { from: from.map(|name| name.parse().unwrap()), to: to.map(|name| name.parse().unwrap()), slot: 2 }
+    Light {
+        from: from.map(|name| name.parse().unwrap()),
+        to: to.map(|name| name.parse().unwrap()),
+        slot: 2,
+        width: 1,
+    }
 }
 
 #[test]
@@ -53,7 +58,7 @@ fn an_operators_program_gets_json_and_no_shell_and_has_a_time_limit() {
         serde_json::from_slice(&std::fs::read(dir.path().join("$(touch pwned)")).unwrap()).unwrap();
     assert_eq!(
         request,
-        serde_json::json!({"operation": "set-gain", "gain_db": 16.0, "from": "$(touch pwned); \"x\"", "to": null, "slot": 2})
+        serde_json::json!({"operation": "set-gain", "gain_db": 16.0, "from": "$(touch pwned); \"x\"", "to": null, "slot": 2, "width": 1})
     );
     assert!(!dir.path().join("pwned").exists());
 
@@ -79,7 +84,7 @@ fn only_a_configured_neighbour_is_heard_and_only_a_tunable_slot_is_dropped() {
             hop: Some(([10, 0, 0, from].into(), fibre)),
             explicit_route: vec![Hop::node(own.into()).into()],
             label_request: Some([8, 150]),
-            label_set: vec![grid.label(slot)],
+            label_set: vec![grid.label(crate::spectrum::Channel::single(slot))],
             ..Message::new(
                 Kind::Path,
                 Key { egress: own, tunnel: slot, extended: 0, ingress: own, instance: 1 },

@@ -8,6 +8,7 @@ use crate::error::Error;
 pub fn run(global: &Global) -> Result<(), Error> {
     let path = global.config()?;
     let mut config = Config::load(path)?;
+    config.warnings.iter().for_each(|warning| note("warning", warning));
     config.faults.extend(ClientConfig::check(path).err());
     if let Some(last) = config.faults.pop() {
         config.faults.iter().for_each(|fault| note("error", fault));

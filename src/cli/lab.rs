@@ -11,7 +11,7 @@ use super::signals::Stop;
 use crate::error::{Context, Error};
 use crate::federation::Scheme;
 use crate::lab::{self, Lab, Plan, Ports};
-use crate::spectrum::MAX_SLOTS;
+use crate::spectrum::Grid;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -34,9 +34,6 @@ pub struct Init {
     /// Where to write the lab
     #[arg(long)]
     dir: PathBuf,
-    /// Slots per fibre [default: the topology's own number, or 80]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_SLOTS.into()))]
-    wavelengths: Option<u16>,
     /// The first loopback port. Each domain takes four
     #[arg(long, value_name = "P", default_value_t = 7400, value_parser = clap::value_parser!(u16).range(1..))]
     base_port: u16,
@@ -46,6 +43,8 @@ pub struct Init {
     /// Give each node an agent, FRR's ospfd and a network namespace. `lab up` then needs root and FRR
     #[arg(long)]
     gmpls: bool,
+    #[command(flatten)]
+    plant: super::plant::Plant,
 }
 
 pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
@@ -55,14 +54,20 @@ pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
     }
 }
 
-fn init(
-    global: &Global,
-    Init { topology, dir, wavelengths, base_port, scheme, gmpls }: Init,
-) -> Result<(), Error> {
-    let topology = super::topology::load(&topology)?;
+fn init(global: &Global, Init { topology, dir, plant, base_port, scheme, gmpls }: Init) -> Result<(), Error> {
+    let topology = plant.topology(&topology)?;
     topology.check_federation()?;
     let ports = Ports::counting_from(base_port, topology.sites.len())?;
-    let configs = lab::init(&Plan { topology: &topology, wavelengths, scheme, ports, gmpls }, &dir)?;
+    let configs = lab::init(
+        &Plan {
+            topology: &topology,
+            grid: plant.grid(&topology, Grid::default().slots)?,
+            scheme,
+            ports,
+            gmpls,
+        },
+        &dir,
+    )?;
     let domains = topology
         .sites
         .iter()

@@ -13,6 +13,7 @@ mod output;
 mod path;
 mod pcep;
 mod peers;
+mod plant;
 mod routes;
 mod serve;
 mod signals;

@@ -19,6 +19,57 @@ pub fn real(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clo
     }
 }
 
+/// A number with one of these units, each with its worth. The first may be left out.
+fn quantity(
+    text: &str,
+    units: &[(&str, f64)],
+    range: std::ops::RangeInclusive<f64>,
+    example: &str,
+) -> Result<f64, String> {
+    let text = text.trim().to_lowercase();
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let worth = units.iter().find(|(unit, _)| number.len() == text.len() || *unit == &text[number.len()..]);
+    let value = number.trim().parse::<f64>().ok().zip(worth).map(|(number, (_, worth))| number * worth);
+    value
+        .filter(|value| range.contains(value))
+        .ok_or_else(|| format!("expected {example}, from {} to {}", range.start(), range.end()))
+}
+
+pub fn gigahertz(text: &str) -> Result<f64, String> {
+    quantity(text, &[("ghz", 1.0), ("g", 1.0), ("thz", 1e3)], 0.001..=204_800.0, "a width in GHz such as 75")
+}
+
+pub fn decibels(text: &str) -> Result<f64, String> {
+    quantity(text, &[("db", 1.0)], -10.0..=60.0, "a ratio in dB such as 14.5")
+}
+
+pub fn milliseconds(text: &str) -> Result<f64, String> {
+    quantity(
+        text,
+        &[("ms", 1.0), ("us", 1e-3), ("µs", 1e-3), ("s", 1e3)],
+        0.001..=1e6,
+        "a time in ms such as 12.5",
+    )
+}
+
+pub fn seconds(text: &str) -> Result<f64, String> {
+    quantity(text, &[("s", 1.0), ("ms", 1e-3)], 0.0..=10.0, "a time in seconds such as 0.5")
+}
+
+/// In Gb/s.
+pub fn rate(text: &str) -> Result<f64, String> {
+    let lower = text.trim().to_lowercase();
+    let bare = ["bit/s", "b/s", "bps"]
+        .iter()
+        .find_map(|per_second| lower.strip_suffix(per_second).filter(|bare| bare.ends_with(['m', 'g', 't'])));
+    quantity(
+        bare.unwrap_or(&lower),
+        &[("g", 1.0), ("m", 1e-3), ("t", 1e3)],
+        0.001..=1e6,
+        "a rate in Gb/s such as 400G or 622M",
+    )
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Loads(pub Vec<f64>);
 
@@ -49,6 +100,18 @@ pub fn loads(text: &str) -> Result<Loads, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_quantity_may_have_its_unit() {
+        assert_eq!(["400G", "400", "400 Gb/s", "0.4T", "400000Mbps"].map(rate), [0; 5].map(|_| Ok(400.0)));
+        assert_eq!(
+            (gigahertz("37.5GHz"), milliseconds("500us"), decibels("-3 dB")),
+            (Ok(37.5), Ok(0.5), Ok(-3.0))
+        );
+        for absurd in ["", "G", "0G", "-1G", "fast", "nan", "10 furlongs", "5bps"] {
+            assert!(rate(absurd).is_err(), "{absurd}");
+        }
+    }
 
     #[test]
     fn loads_are_a_list_or_a_range_with_both_its_ends() {

@@ -2,8 +2,8 @@
 
 use clap::{Args, Subcommand};
 
-use super::Global;
 use super::output::{chain, fields, or_dash, table};
+use super::{Global, numbers};
 use crate::daemon::pb::{Deleted, Path, PathRequest};
 use crate::error::Error;
 
@@ -64,13 +64,51 @@ pub struct Request {
     /// Cross exactly these domains, in this order
     #[arg(long, value_name = "DOMAIN", value_delimiter = ',')]
     via: Vec<String>,
+    /// The signal's width, which with the guard band is rounded up to whole slots
+    #[arg(long, value_name = "GHZ", value_parser = numbers::gigahertz, conflicts_with = "rate")]
+    width: Option<f64>,
+    /// Take the narrowest transceiver mode that carries this rate, such as 400G
+    #[arg(long, value_parser = numbers::rate)]
+    rate: Option<f64>,
+    /// The lowest GSNR that will do, from end to end
+    #[arg(long, value_name = "DB", value_parser = numbers::decibels, allow_negative_numbers = true)]
+    min_gsnr: Option<f64>,
+    /// The longest that light may take
+    #[arg(long, value_name = "MS", value_parser = numbers::milliseconds)]
+    max_latency: Option<f64>,
 }
 
 impl From<Request> for PathRequest {
     fn from(
-        Request { source, destination, one_way, diverse_from, node_diverse, avoid, via }: Request,
+        Request {
+            source,
+            destination,
+            one_way,
+            diverse_from,
+            node_diverse,
+            avoid,
+            via,
+            width,
+            rate,
+            min_gsnr,
+            max_latency,
+        }: Request,
     ) -> Self {
-        Self { source, destination, one_way, name: None, diverse_from, node_diverse, avoid, via, pcc: None }
+        Self {
+            source,
+            destination,
+            one_way,
+            name: None,
+            diverse_from,
+            node_diverse,
+            avoid,
+            via,
+            pcc: None,
+            width_ghz: width,
+            rate_gbps: rate,
+            min_gsnr_db: min_gsnr,
+            max_latency_ms: max_latency,
+        }
     }
 }
 
@@ -103,6 +141,11 @@ pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
 }
 
 fn describe(path: &Path) -> String {
+    let with = |value: Option<f64>, unit| value.map(|value| format!("{value} {unit}")).unwrap_or_default();
+    // Only the source has the cost, and only the source can know these.
+    let measured = |value: Option<f64>, unit| {
+        if value.is_none() && path.cost.is_some() { "unknown".into() } else { with(value, unit) }
+    };
     fields([
         ("id", path.id.clone()),
         ("name", path.name().into()),
@@ -115,6 +158,14 @@ fn describe(path: &Path) -> String {
             "wavelength",
             path.wavelength.map(|slot| format!("{slot} ({} THz)", path.frequency_thz())).unwrap_or_default(),
         ),
+        ("width", with(Some(path.width_ghz), "GHz")),
+        ("rate", with(path.rate_gbps, "Gb/s")),
+        ("mode", path.mode().into()),
+        ("GSNR", measured(path.gsnr_db, "dB")),
+        ("needs", with(path.min_gsnr_db, "dB")),
+        ("margin", with(path.margin_db, "dB")),
+        ("latency", measured(path.latency_ms, "ms")),
+        ("latency limit", with(path.max_latency_ms, "ms")),
         ("hops here", chain(&path.hops)),
         ("cost", path.cost.map(|cost| cost.to_string()).unwrap_or_default()),
         ("backtracks", path.backtracks.to_string()),
@@ -134,7 +185,9 @@ fn list(paths: &[Path]) -> String {
             path.source.clone(),
             path.destination.clone(),
             if path.one_way { "one" } else { "both" }.into(),
-            or_dash(path.wavelength),
+            or_dash(path.wavelength.map(|first| {
+                if path.width > 1 { format!("{first}-{}", first + path.width - 1) } else { first.to_string() }
+            })),
             chain(&path.chain),
         ]
     });

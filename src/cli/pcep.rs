@@ -15,7 +15,7 @@ use crate::net::pcep::Security;
 use crate::net::pcep_client::{ask, split_address};
 use crate::pcep::codes::{metric, no_path, rp, tlv};
 use crate::pcep::{Body, Kind, Message, Metric, Rp};
-use crate::spectrum::label_mhz;
+use crate::spectrum::WIDTH_STEP_MHZ;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -51,6 +51,9 @@ pub struct Wishes {
     /// Ask as an upstream PCE does, for a path from each entry node (RFC 5441)
     #[arg(long)]
     vspt: bool,
+    /// Ask for a flexible-grid channel of this many GHz
+    #[arg(long, value_name = "GHZ", value_parser = super::numbers::gigahertz)]
+    width: Option<f64>,
     /// The highest TE metric that will do
     #[arg(long, value_name = "N", value_parser = real(0.0, 1e18))]
     max_cost: Option<f64>,
@@ -136,8 +139,11 @@ fn request(ends: [IpAddr; 2], wishes: &Wishes) -> Result<Vec<Body>, Error> {
     let flags =
         if wishes.bidirectional { rp::BIDIRECTIONAL } else { 0 } | if wishes.vspt { rp::VSPT } else { 0 };
     let cost = Metric { kind: metric::TE, bound: false, computed: true, value: 0.0 };
-    let mut bodies =
-        vec![Body::Rp(Rp { flags, id: 1, tlvs: Vec::new() }), Body::EndPoints(ends), Body::Metric(cost)];
+    let mut bodies = vec![Body::Rp(Rp { flags, id: 1, tlvs: Vec::new() }), Body::EndPoints(ends)];
+    bodies.extend(
+        wishes.width.map(|ghz| Body::slot_width((ghz * 1e3 / f64::from(WIDTH_STEP_MHZ)).ceil() as u16)),
+    );
+    bodies.push(Body::Metric(cost));
     bodies
         .extend(wishes.max_cost.map(|most| Body::Metric(Metric { bound: true, value: most as f32, ..cost })));
     let nodes = |addresses: &[IpAddr], attribute| {
@@ -214,7 +220,7 @@ fn hop(Subobject { loose, hop }: &Subobject) -> Value {
             json!({"type": "link", "router": router, "interface_id": id, "loose": loose})
         }
         Hop::Label { upstream, label } => {
-            json!({"type": "label", "label": label, "upstream": upstream, "frequency_thz": label_mhz(*label).map(|mhz| mhz as f64 / 1e6)})
+            json!({"type": "label", "label": label, "upstream": upstream, "frequency_thz": label.thz(), "width_ghz": label.width_ghz()})
         }
         Hop::PathKey { key, pce } => json!({"type": "path-key", "key": key, "pce_id": pce}),
         Hop::Other { kind, .. } => json!({"type": "other", "subobject": kind}),

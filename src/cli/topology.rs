@@ -9,7 +9,7 @@ use super::Global;
 use super::output::{fields, note, print, table};
 use crate::error::Error;
 use crate::files::{self, Access};
-use crate::topology::{BUILT_IN, Topology, read, write_federation};
+use crate::topology::{BUILT_IN, Topology, read, read_gnpy_topology, write_federation};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -20,7 +20,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  lightfed topology show Geant2012.gml")]
     Show {
         #[arg(value_name = "FILE|NAME")]
-        /// SNDlib, GML, GraphML, node-link JSON, an edge list, lightfed's own format, or a built-in name
+        /// SNDlib, GML, GraphML, node-link or GNPy JSON, an edge list, lightfed's own format, or a built-in name
         source: PathBuf,
     },
     /// Write a topology in lightfed's own format
@@ -29,6 +29,9 @@ pub enum Command {
         /// Any file or name that `topology show` takes
         #[arg(value_name = "FILE|NAME")]
         source: PathBuf,
+        /// GNPy's equipment file, which gives a GNPy topology its spans
+        #[arg(long, value_name = "FILE")]
+        equipment: Option<PathBuf>,
         /// A new file [default: standard output]
         #[arg(long, short, value_name = "FILE")]
         out: Option<PathBuf>,
@@ -61,8 +64,15 @@ impl Summary {
 }
 
 /// Reads a topology, and prints its warnings.
-pub fn load(source: &Path) -> Result<Topology, Error> {
-    let topology = files::topology(source)?;
+pub fn load(source: &Path, equipment: Option<&Path>) -> Result<Topology, Error> {
+    let topology = match equipment {
+        Some(equipment) => {
+            read_gnpy_topology(&source.to_string_lossy(), &equipment.to_string_lossy(), &|name| {
+                files::read(name.as_ref())
+            })?
+        }
+        None => files::topology(source)?,
+    };
     topology.warnings.iter().for_each(|warning| note("warning", warning));
     Ok(topology)
 }
@@ -86,7 +96,7 @@ pub fn run(global: &Global, command: Command) -> Result<(), Error> {
             })
         }
         Command::Show { source } => {
-            global.show(&Summary::of(source.display().to_string(), &load(&source)?), |summary| {
+            global.show(&Summary::of(source.display().to_string(), &load(&source, None)?), |summary| {
                 fields([
                     ("nodes", summary.nodes.to_string()),
                     ("links", summary.links.to_string()),
@@ -101,8 +111,8 @@ pub fn run(global: &Global, command: Command) -> Result<(), Error> {
                 ])
             })
         }
-        Command::Convert { source, out } => {
-            let text = write_federation(&load(&source)?);
+        Command::Convert { source, equipment, out } => {
+            let text = write_federation(&load(&source, equipment.as_deref())?);
             match out {
                 Some(out) if out.exists() => {
                     Err(Error::input(format!("{} exists already; give another --out", out.display())))

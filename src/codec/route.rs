@@ -6,7 +6,7 @@ use std::net::{IpAddr, Ipv4Addr};
 use serde::{Deserialize, Serialize};
 
 use super::{Malformed, Reader, octets};
-use crate::spectrum::label_mhz;
+use crate::spectrum::Label;
 
 /// RFC 3473: the label is a generalized one.
 const GENERALIZED: u8 = 2;
@@ -23,7 +23,7 @@ pub struct Subobject {
 pub enum Hop {
     Prefix { address: IpAddr, length: u8, attribute: u8 },
     Interface { router: Ipv4Addr, id: u32, attribute: u8 },
-    Label { upstream: bool, label: u32 },
+    Label { upstream: bool, label: Label },
     PathKey { key: u16, pce: IpAddr },
     Other { kind: u8, body: Vec<u8> },
 }
@@ -41,8 +41,8 @@ impl Hop {
                 length: reader.u8()?,
                 attribute: reader.u8()?,
             },
-            (3, [flags, GENERALIZED, _, _, _, _]) => {
-                Self::Label { upstream: flags & 0x80 != 0, label: Reader(&body[2..]).u32()? }
+            (3, [flags, GENERALIZED, label @ ..]) if let Some(label) = Label::from_bytes(label) => {
+                Self::Label { upstream: flags & 0x80 != 0, label }
             }
             (4, [_, attribute, ..]) if body.len() == 10 => {
                 reader.u16()?;
@@ -66,7 +66,7 @@ impl Hop {
                 1 + u8::from(address.is_ipv6())
             }
             Self::Label { upstream, label } => {
-                out.extend([u8::from(*upstream) << 7, GENERALIZED].into_iter().chain(label.to_be_bytes()));
+                out.extend([u8::from(*upstream) << 7, GENERALIZED].into_iter().chain(label.to_bytes()));
                 3
             }
             Self::Interface { router, id, attribute } => {
@@ -118,8 +118,7 @@ impl fmt::Display for Hop {
             Self::Prefix { address, length, .. } => write!(f, "node {address}/{length}"),
             Self::Interface { router, id, .. } => write!(f, "link {id} of {router}"),
             Self::Label { upstream, label } => {
-                write!(f, "{}label {label:#010x}", if *upstream { "upstream " } else { "" })?;
-                label_mhz(*label).iter().try_for_each(|mhz| write!(f, " ({} THz)", *mhz as f64 / 1e6))
+                write!(f, "{}label {label}", if *upstream { "upstream " } else { "" })
             }
             Self::PathKey { key, pce } => write!(f, "path key {key} of PCE {pce}"),
             Self::Other { kind, body } => write!(f, "subobject of type {kind}, {} bytes", body.len() + 2),

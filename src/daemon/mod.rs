@@ -89,7 +89,7 @@ impl Daemon {
             pcep: pcep.as_ref().map(|(_, address)| *address),
         };
         let standard = api::standard_services().await?;
-        config.faults.iter().for_each(|fault| tracing::warn!("{fault}"));
+        config.faults.iter().chain(&config.warnings).for_each(|fault| tracing::warn!("{fault}"));
         tracing::info!(domain = %engine.name(), peering = %addresses.peering, api = %addresses.api, "serving");
 
         let (mut core, handle, queue) = Core::new(engine, config, clock);

@@ -3,17 +3,25 @@
 //! segment between them. A [`Segment`] is opaque outside this module.
 
 mod addressing;
+mod limited;
+mod noise;
+mod policy;
+mod quality;
 mod report;
 mod restrictions;
 mod routing;
 mod segment;
 mod service;
+mod shortest;
 mod ted;
+mod transponders;
 
 #[cfg(test)]
 mod tests;
 
 pub use addressing::Stop;
+pub use policy::{Algorithm, Assignment, MOST_PATHS, Metric, Routing, any_slot};
+pub use quality::Quality;
 pub use report::SegmentRecord;
 pub use restrictions::Restrictions;
 pub use routing::{Crossing, Onward, Wanted};
@@ -22,8 +30,9 @@ pub use service::{Service, Side};
 pub use ted::{LinkId, NodeId, Way};
 
 use crate::spectrum::{Channel, Direction, Grid, SlotSet};
-use crate::topology::{DomainId, Name, Network};
+use crate::topology::{DomainId, Name, Network, Optics};
 use routing::Router;
+use shortest::Shortest;
 use ted::{Hop, Ted};
 
 /// Where a lightpath enters or leaves the domain.
@@ -39,6 +48,8 @@ pub enum Port {
 pub struct Need {
     pub direction: Direction,
     pub width: u16,
+    /// On the noise and the latency from here to the destination.
+    pub limit: Quality,
     /// Links that it must keep off, in order.
     barred: Vec<LinkId>,
     through: Vec<NodeId>,
@@ -50,7 +61,14 @@ impl Need {
     pub const LEAST: Self = Self::new(Direction::OneWay, 1);
 
     pub const fn new(direction: Direction, width: u16) -> Self {
-        Self { direction, width, barred: Vec::new(), through: Vec::new(), fewest_hops: false }
+        Self {
+            direction,
+            width,
+            limit: Quality::ANY,
+            barred: Vec::new(),
+            through: Vec::new(),
+            fewest_hops: false,
+        }
     }
 
     /// Whether [`Domain::reach`] may promise slots that [`Domain::cheapest`] then does not find.
@@ -62,17 +80,21 @@ impl Need {
 pub struct Domain {
     ted: Ted,
     router: Router,
+    shortest: Shortest,
 }
 
 impl Domain {
-    pub fn new(network: &Network) -> Self {
-        Self { ted: Ted::new(network), router: Router::default() }
+    pub fn new(network: &Network, routing: Routing) -> Self {
+        let (ted, mut shortest) = (Ted::new(network, routing), Shortest::default());
+        shortest.compute_ahead(&ted);
+        Self { ted, router: Router::default(), shortest }
     }
 
     /// Takes a new description of the network, unless that lacks a link in use. Ports and segments stay valid.
-    pub fn reconfigure(&mut self, network: &Network) -> Result<(), String> {
+    pub fn reconfigure(&mut self, network: &Network, routing: Routing) -> Result<(), String> {
         self.ted.check(network)?;
-        self.ted.apply(network);
+        self.ted.apply(network, routing);
+        self.shortest.compute_ahead(&self.ted);
         Ok(())
     }
 
@@ -88,6 +110,15 @@ impl Domain {
         self.ted.grid
     }
 
+    pub fn optics(&self) -> &Optics {
+        &self.ted.optics
+    }
+
+    /// In slots, for a lightpath that asks for no width.
+    pub fn usual_width(&self) -> u16 {
+        self.ted.optics.slots_for(self.ted.grid, None).min(self.ted.grid.slots)
+    }
+
     pub fn all_slots(&self) -> &SlotSet {
         &self.ted.all
     }
@@ -99,15 +130,6 @@ impl Domain {
             .or_else(|| self.ted.node_with_address(name.as_str().parse().ok()?))
             .filter(|node| self.ted.node(*node).endpoint)
             .map(Port::Endpoint)
-    }
-
-    /// The slots that a lightpath can be added or dropped on at a port.
-    pub fn tunable(&self, port: Port) -> SlotSet {
-        self.ted
-            .node(self.ted.node_at(port))
-            .tunes
-            .as_ref()
-            .map_or_else(|| self.ted.all.clone(), |tunes| tunes & &self.ted.all)
     }
 
     pub fn endpoint_names(&self) -> impl Iterator<Item = &Name> {
@@ -133,13 +155,26 @@ impl Domain {
     }
 
     pub fn metric(&self, link: LinkId) -> u64 {
-        self.ted.link(link).fibre.metric.into()
+        self.ted.link(link).cost.into()
+    }
+
+    /// The noise and the latency that this domain adds, rounded up.
+    pub fn quality(&self, segment: &Segment, direction: Direction) -> Quality {
+        segment.quality(&self.ted, direction)
+    }
+
+    fn uses_k_paths(&self, need: &Need) -> bool {
+        self.ted.routing.uses_k_paths() && !need.fewest_hops && !need.has_waypoints()
     }
 
     /// Narrows each set in `to` to the slots that get there, through the interior, from any of `from`.
     /// The border links themselves are not looked at.
     pub fn reach(&mut self, need: &Need, from: &[(Port, SlotSet)], to: &mut [(Port, SlotSet)]) {
-        self.router.reach(&self.ted, need, from, to);
+        if self.uses_k_paths(need) {
+            self.shortest.reach(&self.ted, need, from, to);
+        } else {
+            self.router.reach(&self.ted, need, from, to);
+        }
     }
 
     /// Those of `slots` that get from a border link to any endpoint.
@@ -148,6 +183,7 @@ impl Domain {
     }
 
     /// For each of `from` and each of its slots, the cheapest way on to one of `to`, cheapest first.
+    /// Under a limit, a slot may have several ways, each dearer and better than the last.
     /// The border links themselves are not looked at.
     pub fn cheapest(
         &mut self,
@@ -156,23 +192,35 @@ impl Domain {
         to: &[Onward],
         wanted: Wanted,
     ) -> &[Crossing] {
-        if !need.has_waypoints() {
-            return self.router.cheapest(&self.ted, need, from, to, wanted);
+        if self.uses_k_paths(need) {
+            self.shortest.cheapest(&self.ted, need, from, to, wanted, &mut self.router.crossings);
+        } else if need.has_waypoints() {
+            let mut found = self.router.cheapest_through(&self.ted, need, from, to);
+            let lowest = found.first().map(|crossing| crossing.cost);
+            found.retain(|crossing| wanted == Wanted::EverySlot || Some(crossing.cost) == lowest);
+            self.router.crossings = found;
+        } else if need.limit.is_any() {
+            self.router.cheapest(&self.ted, need, from, to, wanted);
+        } else {
+            self.router.crossings = limited::cheapest(&self.ted, need, from, to, wanted);
         }
-        let mut found = self.router.cheapest_through(&self.ted, need, from, to);
-        let lowest = found.first().map(|crossing| crossing.cost);
-        found.retain(|crossing| wanted == Wanted::EverySlot || Some(crossing.cost) == lowest);
-        self.router.crossings = found;
+        &self.router.crossings
+    }
+
+    /// What [`Self::cheapest`] last gave.
+    pub fn last_found(&self) -> &[Crossing] {
         &self.router.crossings
     }
 
     /// Takes the channel on every fibre of the segment, border links included, or on none.
     #[must_use]
     pub fn hold(&mut self, segment: &Segment, channel: Channel, need: &Need) -> bool {
-        let free = segment.hops().all(|hop| self.ted.free(hop, need).contains(channel.first));
+        let free = self.has_transponders(segment, need.direction)
+            && segment.hops().all(|hop| self.ted.free(hop, need).contains(channel.first));
         if free {
             let slots = channel.slots();
             segment.fibres(need.direction).for_each(|hop| self.ted.occupy(hop, &slots));
+            self.count_transponders(segment, need.direction, 1);
         }
         free
     }
@@ -180,5 +228,6 @@ impl Domain {
     pub fn release(&mut self, segment: &Segment, channel: Channel, direction: Direction) {
         let slots = channel.slots();
         segment.fibres(direction).for_each(|hop| self.ted.vacate(hop, &slots));
+        self.count_transponders(segment, direction, -1);
     }
 }

@@ -20,7 +20,7 @@ pub struct FibreReport {
     pub km: Option<f64>,
     pub used: SlotSet,
     pub barred: SlotSet,
-    pub free: usize,
+    pub free: SlotSet,
 }
 
 /// A segment by name: the cross-connects of one lightpath. It stays valid when the network file is
@@ -60,7 +60,7 @@ impl Domain {
                 km: link.fibre.km,
                 used: link.used[way as usize].clone(),
                 barred: link.barred(),
-                free: self.free(id, way, &super::Need::LEAST).len(),
+                free: self.free(id, way, &super::Need::LEAST),
             })
         })
     }
@@ -135,6 +135,7 @@ impl Domain {
             ));
         }
         segment.fibres(direction).for_each(|hop| self.ted.occupy(hop, &slots));
+        self.count_transponders(&segment, direction, 1);
         Ok(segment)
     }
 

@@ -64,6 +64,7 @@ impl Router {
             from: 0,
             to: index,
             cost: exit.cost,
+            quality: exit.quality,
             slots: exit.slots.clone(),
             segment: Segment { entry: exit.port, interior: Default::default(), exit: exit.port },
         };
@@ -83,6 +84,7 @@ impl Router {
             let ends = tails.iter().map(|tail| Onward {
                 port: tail.segment.entry,
                 cost: tail.cost,
+                quality: tail.quality,
                 slots: tail.slots.clone(),
             });
             let legs = self
@@ -96,6 +98,10 @@ impl Router {
                 });
             tails = legs.filter(|joined| !joined.segment.has_loop(ted)).collect();
         }
+        tails.iter_mut().for_each(|whole| {
+            whole.quality = whole.segment.quality(ted, need.direction) + to[whole.to].quality
+        });
+        tails.retain(|whole| whole.quality.within(need.limit));
         tails
     }
 }

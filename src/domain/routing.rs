@@ -7,7 +7,7 @@ use std::collections::{BinaryHeap, VecDeque};
 use smallvec::SmallVec;
 
 use super::ted::{Hop, NodeId, Ted};
-use super::{LinkId, Need, Port, Segment};
+use super::{LinkId, Need, Port, Quality, Segment};
 use crate::spectrum::SlotSet;
 
 /// A way out of the domain, and what the rest of the path costs from there on these slots.
@@ -15,7 +15,15 @@ use crate::spectrum::SlotSet;
 pub struct Onward {
     pub port: Port,
     pub cost: u64,
+    pub quality: Quality,
     pub slots: SlotSet,
+}
+
+impl Onward {
+    /// The path ends here.
+    pub fn end(port: Port, slots: SlotSet) -> Self {
+        Self { port, cost: 0, quality: Quality::default(), slots }
+    }
 }
 
 /// The cheapest way across the domain for a class of slots.
@@ -24,8 +32,9 @@ pub struct Crossing {
     /// Positions in the `from` and `to` of the question.
     pub from: usize,
     pub to: usize,
-    /// With the onward cost.
+    /// Both with what lies onward.
     pub cost: u64,
+    pub quality: Quality,
     pub slots: SlotSet,
     pub segment: Segment,
 }
@@ -144,7 +153,8 @@ impl Router {
                 let slots = &settled & offered;
                 if !slots.is_empty() {
                     let (segment, exit) = self.trace(*port, index, to);
-                    self.crossings.push(Crossing { from: entry, to: exit, cost, slots, segment });
+                    let quality = segment.quality(ted, need.direction) + to[exit].quality;
+                    self.crossings.push(Crossing { from: entry, to: exit, cost, quality, slots, segment });
                     pending = self.pending(ted, from);
                     limit = if wanted == Wanted::Cheapest { cost } else { limit };
                 }
@@ -157,11 +167,7 @@ impl Router {
                 let mut slots = &settled - &self.reached[previous.index()];
                 slots &= &ted.free(hop, need);
                 if !slots.is_empty() {
-                    let cost = cost.saturating_add(if need.fewest_hops {
-                        1
-                    } else {
-                        ted.link(hop.link).fibre.metric.into()
-                    });
+                    let cost = cost.saturating_add(ted.cost(hop, need));
                     self.push(cost, Label { node: previous, slots, next: Next::Hop(hop, index) });
                 }
             }

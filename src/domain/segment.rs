@@ -3,13 +3,13 @@
 use smallvec::SmallVec;
 
 use super::ted::{FarEnd, Hop, Link, NodeId, Ted};
-use super::{LinkId, Port, Way};
+use super::{LinkId, Port, Quality, Way};
 use crate::spectrum::Direction;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Segment {
     pub(super) entry: Port,
-    pub(super) interior: SmallVec<[Hop; 2]>,
+    pub(super) interior: SmallVec<[Hop; 4]>,
     pub(super) exit: Port,
 }
 
@@ -41,6 +41,13 @@ impl Segment {
     pub(super) fn has_loop(&self, ted: &Ted) -> bool {
         let nodes: Vec<NodeId> = self.nodes(ted).collect();
         (1..nodes.len()).any(|index| nodes[..index].contains(&nodes[index]))
+    }
+
+    /// All that this domain adds, rounded up.
+    pub(super) fn quality(&self, ted: &Ted, direction: Direction) -> Quality {
+        let added = if matches!(self.entry, Port::Endpoint(_)) { ted.ends[0] } else { Quality::default() };
+        let ends = added + ted.leaving_by(self.exit, direction);
+        self.interior.iter().fold(ends, |sum, hop| sum + ted.quality(*hop, direction)).rounded_up()
     }
 
     /// Every fibre that a lightpath on this segment lights.

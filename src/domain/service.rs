@@ -65,6 +65,9 @@ impl Domain {
     }
 
     pub fn set_service(&mut self, link: LinkId, side: Side, service: Service) {
+        if self.ted.link(link).service[side as usize] != service {
+            self.shortest.forget();
+        }
         self.ted.set_service(link, side, service);
     }
 
@@ -84,8 +87,7 @@ impl Domain {
         let slots = channel.slots();
         segment.fibres(need.direction).for_each(|hop| self.ted.vacate(hop, &slots));
         let first = SlotSet::single(channel.first);
-        let (from, to) =
-            ([(segment.entry, first.clone())], [Onward { port: segment.exit, cost: 0, slots: first }]);
+        let (from, to) = ([(segment.entry, first.clone())], [Onward::end(segment.exit, first)]);
         let repaired = self
             .cheapest(need, &from, &to, Wanted::Cheapest)
             .first()

@@ -6,24 +6,25 @@ use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Need, Port, Service, Side};
+use super::noise::{self, Comb};
+use super::{Need, Port, Quality, Routing, Service, Side};
 use crate::spectrum::{Direction, Grid, SlotSet};
-use crate::topology::{DomainId, Fibre, Name, Network, NodeSpec};
+use crate::topology::{DomainId, Fibre, Name, Network, NodeSpec, Optics};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(NodeIndex);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LinkId(u32);
 
 /// One fibre of a pair, seen from the link's first node. On a border link that is this domain's node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Way {
     Out,
     In,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Hop {
     pub link: LinkId,
     pub way: Way,
@@ -39,6 +40,10 @@ pub struct Link {
     pub near: NodeId,
     pub far: FarEnd,
     pub fibre: Fibre,
+    /// In the domain's metric.
+    pub cost: u32,
+    /// By [`Way`].
+    quality: [Quality; 2],
     /// By [`Side`].
     pub service: [Service; 3],
     /// By [`Way`].
@@ -56,6 +61,14 @@ pub struct Link {
 pub struct Ted {
     pub grid: Grid,
     pub all: SlotSet,
+    pub optics: Optics,
+    pub routing: Routing,
+    /// By slot: how many fibres have it lit. Empty unless the assignment needs it.
+    pub usage: Vec<i64>,
+    /// By node: the transmitters and the receivers in use.
+    pub transponders: Vec<[u32; 2]>,
+    /// What adding a signal does to it, and dropping it.
+    pub ends: [Quality; 2],
     pub endpoints: Vec<NodeId>,
     pub border_nodes: usize,
     /// The nodes and the interior links.
@@ -127,10 +140,15 @@ impl Link {
 }
 
 impl Ted {
-    pub fn new(network: &Network) -> Self {
+    pub fn new(network: &Network, routing: Routing) -> Self {
         let mut ted = Self {
             grid: network.grid,
             all: network.grid.all(),
+            optics: Optics::default(),
+            routing,
+            usage: Vec::new(),
+            transponders: Vec::new(),
+            ends: Default::default(),
             endpoints: Vec::new(),
             border_nodes: 0,
             graph: UnGraph::default(),
@@ -139,7 +157,7 @@ impl Ted {
             addresses: FxHashMap::default(),
             link_names: FxHashMap::default(),
         };
-        ted.apply(network);
+        ted.apply(network, routing);
         ted
     }
 
@@ -161,7 +179,10 @@ impl Ted {
     }
 
     /// A node or link keeps its id for good. One that is gone stays behind, unnamed and closed.
-    pub fn apply(&mut self, network: &Network) {
+    pub fn apply(&mut self, network: &Network, routing: Routing) {
+        (self.routing, self.optics, self.ends) =
+            (routing, network.optics.clone(), noise::at_the_ends(&network.optics));
+        let comb = Comb::new(self.grid, &self.optics);
         self.graph.clear_edges();
         self.graph.node_weights_mut().for_each(|node| (node.endpoint, node.address) = (false, None));
         let nodes: Vec<_> = network.nodes.iter().map(|node| Some(self.put_node(node))).collect();
@@ -172,9 +193,13 @@ impl Ted {
 
         self.links.iter_mut().for_each(|link| link.allowed = None);
         let names = described(network, &nodes)
-            .filter_map(|(ends, fibre)| Some((fibre.name.clone(), self.put_link(ends?, fibre))));
+            .filter_map(|(ends, fibre)| Some((fibre.name.clone(), self.put_link(ends?, fibre, &comb))));
         self.link_names = names.collect();
         self.links.iter_mut().for_each(Link::reopen);
+        self.transponders.resize(self.graph.node_count(), [0; 2]);
+        self.usage = vec![0; if routing.counts_usage() { self.grid.slots.into() } else { 0 }];
+        let lit = self.links.iter().flat_map(|link| &link.used).flat_map(SlotSet::iter);
+        lit.for_each(|slot| self.usage.get_mut(usize::from(slot)).into_iter().for_each(|count| *count += 1));
     }
 
     fn put_node(&mut self, node: &NodeSpec) -> NodeId {
@@ -194,10 +219,11 @@ impl Ted {
         })
     }
 
-    fn put_link(&mut self, ends: Ends, fibre: &Fibre) -> LinkId {
+    fn put_link(&mut self, ends: Ends, fibre: &Fibre, comb: &Comb) -> LinkId {
+        let first_end = ends.0;
         let id = self.existing(&ends, fibre).unwrap_or_else(|| {
             let (near, far) = ends;
-            let (used, free, service) = Default::default();
+            let (used, free, service, cost, quality) = Default::default();
             self.links.push(Link {
                 near,
                 far,
@@ -205,6 +231,8 @@ impl Ted {
                 service,
                 used,
                 free,
+                cost,
+                quality,
                 foreign: SlotSet::EMPTY,
                 open: SlotSet::EMPTY,
                 allowed: None,
@@ -213,6 +241,10 @@ impl Ted {
         });
         let link = &mut self.links[id.index()];
         (link.fibre, link.allowed) = (fibre.clone(), Some(&self.all - &fibre.barred));
+        (link.cost, link.quality) = (self.routing.metric.cost(fibre), comb.quality(fibre));
+        if link.near != first_end {
+            link.quality.reverse();
+        }
         if let FarEnd::Node(far) = link.far {
             self.graph.add_edge(link.near.0, far.0, id);
         }
@@ -300,13 +332,43 @@ impl Ted {
         slots.starts(need.width)
     }
 
+    #[inline]
+    pub fn cost(&self, hop: Hop, need: &Need) -> u64 {
+        if need.fewest_hops { 1 } else { self.link(hop.link).cost.into() }
+    }
+
+    /// For both directions, the worse of the two.
+    #[inline]
+    pub fn quality(&self, hop: Hop, direction: Direction) -> Quality {
+        let quality = &self.link(hop.link).quality;
+        if direction == Direction::Both { quality[0].worst(quality[1]) } else { quality[hop.way as usize] }
+    }
+
+    /// A border link counts in the domain that the light leaves by it.
+    #[inline]
+    pub fn leaving_by(&self, port: Port, direction: Direction) -> Quality {
+        match port {
+            Port::Border(link) => self.quality(Hop { link, way: Way::Out }, direction),
+            Port::Endpoint(_) => self.ends[1],
+        }
+    }
+
+    #[inline]
+    fn count_usage(&mut self, slots: &SlotSet, change: i64) {
+        if !self.usage.is_empty() {
+            slots.iter().for_each(|slot| self.usage[usize::from(slot)] += change);
+        }
+    }
+
     pub fn occupy(&mut self, hop: Hop, slots: &SlotSet) {
+        self.count_usage(slots, 1);
         let link = &mut self.links[hop.link.0 as usize];
         link.used[hop.way as usize] |= slots;
         link.free[hop.way as usize] -= slots;
     }
 
     pub fn vacate(&mut self, hop: Hop, slots: &SlotSet) {
+        self.count_usage(slots, -1);
         let link = &mut self.links[hop.link.0 as usize];
         link.used[hop.way as usize] -= slots;
         link.free[hop.way as usize] = &link.open - &link.used[hop.way as usize];

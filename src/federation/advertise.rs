@@ -87,6 +87,12 @@ impl<'a> Draft<'a> {
         told.chain.get(1..) == Some(self.tail) && told.prefixes == *self.prefixes
     }
 
+    /// A hint only ranks, so one that was told as empty might never be put right by a reply.
+    fn has_opened(&self, told: &AdvertisedRoute) -> bool {
+        let is_shut = |hints: &LinkSlots| hints.iter().all(|(_, slots)| slots.is_empty());
+        is_shut(&told.hints) && !is_shut(&self.hints)
+    }
+
     fn finish(self, own: &DomainId, told: Option<&AdvertisedRoute>) -> AdvertisedRoute {
         let chain: Chain = match told.filter(|told| self.has_chain_of(told)) {
             Some(told) => told.chain.clone(),
@@ -144,7 +150,12 @@ impl Engine {
                 let route = match (route, told) {
                     (None, None) => continue,
                     (Some(route), Some(told))
-                        if route.has_chain_of(told) && (!availability || route.hints == told.hints) =>
+                        if route.has_chain_of(told)
+                            && if availability {
+                                route.hints == told.hints
+                            } else {
+                                !route.has_opened(told)
+                            } =>
                     {
                         continue;
                     }

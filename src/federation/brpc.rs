@@ -6,10 +6,9 @@ use smallvec::SmallVec;
 
 use super::memo::{Branch, Quote};
 use super::message::{Chain, Class, MAX_CLASSES, Tree};
-use super::scheme::any_slot;
 use super::search::{Asker, Visit};
 use super::{Cause, Engine, PathKey, PeerId};
-use crate::domain::{Onward, Port, Segment, Wanted, Way};
+use crate::domain::{Onward, Port, Quality, Segment, Wanted, Way, any_slot};
 use crate::spectrum::{Channel, SlotSet};
 
 /// The path that the source settled on.
@@ -17,6 +16,7 @@ pub(super) struct Choice {
     pub chain: Chain,
     pub channel: Channel,
     pub cost: u64,
+    pub quality: Quality,
     pub segment: Segment,
     pub onward: Option<(PeerId, PathKey)>,
 }
@@ -36,10 +36,13 @@ impl Engine {
         let Some(port) = self.domain.endpoint(&visit.query.destination.node) else {
             return self.give_up(visit, Cause::UnknownEndpoint);
         };
-        let exits = [Onward { port, cost: 0, slots: self.domain.tunable(port) }].into();
+        if !self.domain.has_transponder(port, Way::In, visit.query.direction) {
+            return self.give_up(visit, Cause::NoTransponder);
+        }
+        let exits = [Onward::end(port, self.domain.tunable(port, &visit.need))].into();
         let downstream = Downstream { chain: visit.chain.clone(), peer: None, exits, keys: SmallVec::new() };
-        if let Err(visit) = self.cross(visit, downstream) {
-            self.give_up(visit, Cause::NoWavelength);
+        if let Err((visit, past_limit)) = self.cross(visit, downstream) {
+            self.give_up(visit, past_limit.unwrap_or(Cause::NoWavelength));
         }
     }
 
@@ -50,39 +53,51 @@ impl Engine {
             if let Some(link) = self.peers[peer].link_named(&class.link) {
                 let cost = class.cost.saturating_add(self.domain.metric(link));
                 let slots = &class.slots & &self.domain.free(link, Way::Out, &visit.need);
-                downstream.exits.push(Onward { port: Port::Border(link), cost, slots });
+                downstream.exits.push(Onward {
+                    port: Port::Border(link),
+                    cost,
+                    quality: class.quality,
+                    slots,
+                });
                 downstream.keys.push(class.key);
             }
         }
         // Unless the order itself rules the path out, other requests took these slots while the search was
         // away. That says nothing against the exit, so the source starts afresh.
-        if let Err(visit) = self.cross(visit, downstream) {
+        if let Err((visit, past_limit)) = self.cross(visit, downstream) {
             let bounded = visit.asker.is_none()
                 && self.extras(visit.id.lightpath).is_some_and(|extras| extras.max_cost.is_some());
             let cause =
                 if bounded || visit.need.has_waypoints() { Cause::NoWavelength } else { Cause::Contention };
-            self.backtrack_to(visit, cause);
+            self.backtrack_to(visit, past_limit.unwrap_or(cause));
         }
     }
 
-    /// Hands the visit back if no slot gets across the domain.
-    fn cross(&mut self, visit: Box<Visit>, downstream: Downstream) -> Result<(), Box<Visit>> {
-        match visit.asker {
-            Some(asker) => match self.quote(asker, &visit, downstream) {
-                Some(tree) => self.reply(asker, &visit, Ok(tree)),
-                None => return Err(visit),
-            },
-            None => match self.choose(&visit, downstream) {
-                Some(choice) => self.on_path_found(&visit, choice),
-                None => return Err(visit),
-            },
-        }
-        Ok(())
+    /// Hands the visit back if no slot gets across the domain, with a cause if only a limit is in the way.
+    fn cross(
+        &mut self,
+        visit: Box<Visit>,
+        downstream: Downstream,
+    ) -> Result<(), (Box<Visit>, Option<Cause>)> {
+        let crossed = match visit.asker {
+            Some(asker) => {
+                self.quote(asker, &visit, &downstream).map(|tree| self.reply(asker, &visit, Ok(tree)))
+            }
+            None => self.choose(&visit, &downstream).map(|choice| self.on_path_found(&visit, choice)),
+        };
+        crossed.ok_or_else(|| {
+            let limited = downstream.exits.iter().filter(|_| !visit.query.limit.is_any());
+            let mut exits: Vec<_> = limited.map(|exit| (exit.port, exit.slots.clone())).collect();
+            self.domain.reach(&visit.need, &visit.entries, &mut exits);
+            let cause =
+                exits.iter().any(|(_, slots)| !slots.is_empty()).then(|| Cause::past(visit.query.limit));
+            (visit, cause)
+        })
     }
 
-    /// Slots with one entry link and one cost share a class and a key, whichever way they go inside,
+    /// Slots with one entry link, cost and quality share a class and a key, whichever way they go inside,
     /// so the reply tells no more than it must.
-    fn quote(&mut self, asker: Asker, visit: &Visit, downstream: Downstream) -> Option<Tree> {
+    fn quote(&mut self, asker: Asker, visit: &Visit, downstream: &Downstream) -> Option<Tree> {
         let mut classes = SmallVec::<[Class; 1]>::new();
         let mut branches = SmallVec::new();
         for crossing in
@@ -91,7 +106,9 @@ impl Engine {
             let Port::Border(link) = visit.entries[crossing.from].0 else { continue };
             let link = self.peers[asker.peer].link_name(link)?;
             let mut equal = classes.iter_mut().rev().take_while(|class| class.cost == crossing.cost);
-            let key = if let Some(class) = equal.find(|class| class.link == *link) {
+            let key = if let Some(class) =
+                equal.find(|class| class.link == *link && class.quality == crossing.quality)
+            {
                 class.slots |= &crossing.slots;
                 class.key
             } else if classes.len() < MAX_CLASSES {
@@ -99,6 +116,7 @@ impl Engine {
                 classes.push(Class {
                     link: link.clone(),
                     cost: crossing.cost,
+                    quality: crossing.quality,
                     slots: crossing.slots.clone(),
                     key,
                 });
@@ -127,25 +145,31 @@ impl Engine {
                 branches,
             }));
         }
-        Some(Tree { chain: downstream.chain, classes })
+        Some(Tree { chain: downstream.chain.clone(), classes })
     }
 
-    /// The cheapest path, and on it the first channel that fits.
-    fn choose(&mut self, visit: &Visit, downstream: Downstream) -> Option<Choice> {
+    /// The cheapest path, and on it the channel that the domain's policy picks.
+    fn choose(&mut self, visit: &Visit, downstream: &Downstream) -> Option<Choice> {
         let extras = self.extras(visit.id.lightpath);
         let (random, max_cost) = extras.map_or((false, None), |extras| (extras.random_slot, extras.max_cost));
         let cheapest = self.domain.cheapest(&visit.need, &visit.entries, &downstream.exits, Wanted::Cheapest);
         let mut slots = SlotSet::EMPTY;
         cheapest.iter().for_each(|crossing| slots |= &crossing.slots);
-        let first = if random { any_slot(&slots, &mut self.random) } else { slots.first() }?;
-        let crossing = cheapest.iter().find(|crossing| crossing.slots.contains(first))?.clone();
+        let first = if random {
+            any_slot(&slots, &mut self.random)
+        } else {
+            self.domain.assign(&slots, visit.need.width, &mut self.random)
+        }?;
+        let crossing =
+            self.domain.last_found().iter().find(|crossing| crossing.slots.contains(first))?.clone();
         let cost =
             downstream.exits[crossing.to].cost.saturating_add(self.domain.interior_cost(&crossing.segment));
         if max_cost.is_some_and(|most| cost > most) {
             return None;
         }
         Some(Choice {
-            chain: downstream.chain,
+            chain: downstream.chain.clone(),
+            quality: crossing.quality,
             channel: Channel { first, width: visit.need.width },
             cost,
             segment: crossing.segment,

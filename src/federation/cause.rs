@@ -16,30 +16,39 @@ pub enum Cause {
     Policy = 1,
     #[error("no free wavelength from end to end")]
     NoWavelength = 2,
+    #[error("no path with a free wavelength meets the limit on latency")]
+    Latency = 3,
+    #[error("no path with a free wavelength has the signal quality")]
+    SignalQuality = 4,
     #[error("a PCE on the way is at its limit of requests")]
-    Busy = 3,
+    Busy = 5,
     #[error("other requests kept taking the channel first")]
-    Contention = 4,
+    Contention = 6,
     #[error("a PCE on the way cannot write to its store")]
-    Store = 5,
+    Store = 7,
     #[error("no free wavelength within the limit on backtracks")]
-    BacktrackLimit = 6,
+    BacktrackLimit = 8,
     #[error("the deadline passed")]
-    Deadline = 7,
+    Deadline = 9,
+    #[error("no free transponder at an endpoint")]
+    NoTransponder = 10,
     #[error("unknown endpoint")]
-    UnknownEndpoint = 8,
+    UnknownEndpoint = 11,
 }
 
 impl Cause {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 12] = [
         Self::NoRoute,
         Self::Policy,
         Self::NoWavelength,
+        Self::Latency,
+        Self::SignalQuality,
         Self::Busy,
         Self::Contention,
         Self::Store,
         Self::BacktrackLimit,
         Self::Deadline,
+        Self::NoTransponder,
         Self::UnknownEndpoint,
     ];
 
@@ -49,6 +58,9 @@ impl Cause {
             Self::NoRoute => "no-route",
             Self::Policy => "policy",
             Self::NoWavelength => "no-wavelength",
+            Self::Latency => "latency",
+            Self::SignalQuality => "signal-quality",
+            Self::NoTransponder => "no-transponder",
             Self::Busy => "busy",
             Self::Contention => "contention",
             Self::Store => "store",
@@ -60,7 +72,12 @@ impl Cause {
 
     /// Whether another exit would be of no use.
     pub(super) fn ends_the_search(self) -> bool {
-        matches!(self, Self::BacktrackLimit | Self::Deadline | Self::UnknownEndpoint)
+        matches!(self, Self::BacktrackLimit | Self::Deadline | Self::NoTransponder | Self::UnknownEndpoint)
+    }
+
+    /// For a path that is past a limit.
+    pub fn past(limit: crate::domain::Quality) -> Self {
+        if limit.gsnr_db().is_some() { Self::SignalQuality } else { Self::Latency }
     }
 }
 

@@ -62,7 +62,7 @@ impl Engine {
         }
         self.emit(Event::Link(self.domain.link_name(link).clone(), service));
         self.on_availability_changed();
-        if self.peers.note_open_links(&self.domain) {
+        if self.peers.note_open_links(&self.domain) || service == Service::Up {
             self.advertise_everything();
         }
         if service == Service::Up {
@@ -93,6 +93,10 @@ impl Engine {
         }
         let mut need = self.need(id.lightpath, &query);
         let Some(path) = self.lit.get_mut(&id).map(|lit| &mut lit.connection.path) else { return false };
+        // Away from the source nobody knows the margin, so under a limit the new way must be no worse than the old.
+        let was = self.domain.quality(&path.segment, query.direction);
+        let elsewhere_adds = if path.cost.is_some() { path.quality.less(was) } else { query.limit.less(was) };
+        need.limit = query.limit.less(elsewhere_adds);
         if elsewhere {
             self.domain.keep_off(&mut need, &path.segment);
         }
@@ -103,6 +107,7 @@ impl Engine {
         };
         let [old, new] = [&path.segment, &segment].map(|segment| self.domain.interior_cost(segment));
         path.cost = path.cost.map(|cost| cost.saturating_sub(old).saturating_add(new));
+        path.quality = path.quality.less(was) + self.domain.quality(&segment, query.direction);
         path.segment = segment;
         self.persist(RecordKey::Connection(id));
         self.note(id, Change::Repaired);

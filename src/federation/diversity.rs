@@ -10,6 +10,7 @@ impl Engine {
     /// that nobody can probe the path of another domain's.
     pub(super) fn need(&mut self, id: LightpathId, query: &Query) -> Need {
         let mut need = Need::new(query.direction, query.width);
+        need.limit = query.limit;
         if let Some(extras) = (query.source.domain == self.name).then(|| self.extras(id)).flatten() {
             self.domain.restrict(&mut need, &extras.restrictions);
         }

@@ -85,7 +85,7 @@ pub(super) enum Step {
 
 impl Engine {
     pub fn new(settings: &Settings, store: StoreId, mut random: Random) -> Self {
-        let domain = Domain::new(&settings.network_on_offer());
+        let domain = Domain::new(&settings.network_on_offer(), settings.tuning.routing);
         Self {
             name: settings.domain.clone(),
             own_chain: [settings.domain.clone()].into(),

@@ -37,9 +37,7 @@ impl Engine {
         if let Some(name) = &order.name
             && let Some(&id) = self.lightpaths.by_name.get(name)
         {
-            return self
-                .create_again(ticket, id, &order.query)
-                .ok_or_else(|| Failure::NameTaken(name.clone()));
+            return self.create_again(ticket, id, &order).ok_or_else(|| Failure::NameTaken(name.clone()));
         }
         self.check_query(&order.query)?;
         let id = self.new_id();
@@ -48,8 +46,11 @@ impl Engine {
         Ok(())
     }
 
-    /// `None` if the lightpath is not what the query asks for.
-    fn create_again(&mut self, ticket: Ticket, id: LightpathId, query: &Query) -> Option<()> {
+    /// `None` if the lightpath is not what the order asks for.
+    fn create_again(&mut self, ticket: Ticket, id: LightpathId, order: &Order) -> Option<()> {
+        let gbps = |rate: Option<&Rate>| rate.map(|rate| rate.gbps);
+        (gbps(order.rate()) == gbps(self.extras(id).and_then(|extras| extras.rate.as_ref()))).then_some(())?;
+        let query = &*order.query;
         if let Some(request) = self.requests.get_mut(&id).filter(|request| request.is_create()) {
             return (*request.order.query == *query).then(|| request.tickets.push(ticket));
         }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::message::Chain;
 use super::{ConnectionId, PathKey, PeerId, Query, Time};
-use crate::domain::{LinkId, Segment};
+use crate::domain::{LinkId, Quality, Segment};
 use crate::spectrum::SlotSet;
 
 #[derive(Default)]
@@ -17,6 +17,8 @@ pub(super) struct Memo {
     round: u8,
     /// The most domains that a chain may have in this round, as first heard.
     reach: usize,
+    /// What the visits that made the offers had spent.
+    spent: Quality,
     offered: SmallVec<[(LinkId, SlotSet); 2]>,
     pub quote: Option<Box<Quote>>,
 }
@@ -47,6 +49,14 @@ impl Memo {
             self.offered.clear();
         }
         reach <= self.reach
+    }
+
+    /// A dead end may be none for a visit that has more of its limit left.
+    pub fn note_spent(&mut self, spent: Quality) {
+        if !self.spent.within(spent) {
+            self.offered.clear();
+        }
+        self.spent = if self.offered.is_empty() { spent } else { self.spent.worst(spent) };
     }
 
     pub fn offered(&self, link: LinkId) -> Option<&SlotSet> {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{Cause, ConnectionId, LightpathId, PathKey, SegmentKey, StoreId, Violation};
-use crate::domain::Service;
+use crate::domain::{Quality, Service};
 use crate::spectrum::{Direction, Grid, Slot, SlotSet};
 use crate::topology::{DomainId, Endpoint, Name};
 
@@ -100,6 +100,9 @@ pub struct Query {
     /// A node will be given its route, so each domain makes a key for its segment.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub keyed: bool,
+    /// On its noise and latency, from end to end.
+    #[serde(default = "Quality::any", skip_serializing_if = "Quality::is_any")]
+    pub limit: Quality,
 }
 
 /// No link or risk group in common with another lightpath from the same domain.
@@ -133,6 +136,7 @@ pub struct Search {
     pub offers: LinkSlots,
     pub hops_left: u8,
     pub backtracks_left: u32,
+    pub spent: Quality,
     pub time_left: Duration,
 }
 
@@ -156,6 +160,7 @@ pub struct Tree {
 pub struct Class {
     pub link: Name,
     pub cost: u64,
+    pub quality: Quality,
     pub slots: SlotSet,
     pub key: PathKey,
 }
@@ -206,6 +211,7 @@ impl Query {
             avoid: Vec::new(),
             via: Vec::new(),
             keyed: false,
+            limit: Quality::ANY,
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, LightpathId, Query, RecordKey};
+use super::{Engine, LightpathId, Query, Rate, RecordKey};
 use crate::domain::Restrictions;
 use crate::spectrum::SlotSet;
 use crate::topology::Name;
@@ -32,6 +32,8 @@ pub struct Extras {
     /// It starts at this border link, coming from a domain whose PCE is not a peer.
     pub entry: Option<Name>,
     pub head_end: Option<HeadEnd>,
+    /// Its modes decide the width, in place of the query.
+    pub rate: Option<Rate>,
 }
 
 /// The PCEP client that lights a lightpath.
@@ -47,6 +49,23 @@ pub struct HeadEnd {
 impl From<Query> for Order {
     fn from(query: Query) -> Self {
         Self { query: Arc::new(query), name: None, extras: None }
+    }
+}
+
+impl Order {
+    pub(super) fn rate(&self) -> Option<&Rate> {
+        self.extras.as_ref()?.rate.as_ref()
+    }
+
+    /// The query for the n-th mode, from 0. An order without a rate has just one.
+    pub fn attempt(&self, mode: usize) -> Option<Arc<Query>> {
+        let Some(rate) = self.rate() else { return (mode == 0).then(|| self.query.clone()) };
+        let fit = rate.fits.get(mode)?;
+        Some(Arc::new(Query {
+            width: fit.width,
+            limit: self.query.limit.best(fit.limit),
+            ..(*self.query).clone()
+        }))
     }
 }
 

@@ -14,7 +14,7 @@ impl Engine {
         if let Some((what, _)) = fixed.into_iter().find(|(_, same)| !same) {
             return Err(format!("{what} changes only with a restart"));
         }
-        self.domain.reconfigure(&settings.network_on_offer())?;
+        self.domain.reconfigure(&settings.network_on_offer(), settings.tuning.routing)?;
         self.now = now;
         self.pce_id = settings.pce_id();
         self.tuning = settings.tuning.clone();

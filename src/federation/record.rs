@@ -11,7 +11,7 @@ use super::engine::keys_where;
 use super::history::History;
 use super::lightpath::Lightpath;
 use super::*;
-use crate::domain::{SegmentRecord, Service, Side};
+use crate::domain::{Quality, SegmentRecord, Service, Side};
 use crate::spectrum::Channel;
 use crate::topology::{DomainId, Name};
 
@@ -44,6 +44,8 @@ pub struct ConnectionRecord {
     /// Shows whether the grid has changed under the lightpath.
     frequency_mhz: u64,
     cost: Option<u64>,
+    #[serde(default = "Quality::any", skip_serializing_if = "Quality::is_any")]
+    quality: Quality,
     backtracks: u32,
     segment: SegmentRecord,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -128,6 +130,7 @@ impl Engine {
             channel: path.channel,
             frequency_mhz: self.domain.grid().centre_mhz(path.channel),
             cost: path.cost,
+            quality: path.quality,
             backtracks: path.backtracks,
             segment: self.domain.record(&path.segment),
             keys: path.keys.clone(),
@@ -177,6 +180,7 @@ impl Engine {
             channel,
             frequency_mhz,
             cost,
+            quality,
             backtracks,
             segment,
             keys,
@@ -194,6 +198,7 @@ impl Engine {
             chain: chain.as_slice().into(),
             channel,
             cost,
+            quality,
             backtracks,
             segment,
             keys: keys.clone(),

@@ -13,7 +13,7 @@ use super::reserve::Onward;
 use super::routes::has_loop;
 use super::search::Visit;
 use super::{Answer, Cause, ConnectionId, Engine, Failure, LightpathId, Order, Path, Query, Ticket, Time};
-use crate::domain::{Port, Way};
+use crate::domain::{Port, Quality, Way};
 
 /// The most requests that a PCE is the source of at once.
 const MAX_OPEN: usize = 65_536;
@@ -26,7 +26,11 @@ pub(super) struct Request {
     pub tickets: SmallVec<[Ticket; 1]>,
     deadline: Time,
     backtracks: u32,
+    /// Of those, the ones that were spent on narrower modes.
+    earlier_backtracks: u32,
     retries: u32,
+    /// Which of the order's modes it is trying.
+    mode: usize,
     stage: Stage,
 }
 
@@ -134,7 +138,17 @@ impl Engine {
         let (deadline, tickets) = (self.now + self.tuning.deadline, ticket.into_iter().collect());
         self.requests.insert(
             id,
-            Box::new(Request { purpose, order, tickets, deadline, backtracks: 0, retries: 0, stage }),
+            Box::new(Request {
+                purpose,
+                order,
+                tickets,
+                deadline,
+                backtracks: 0,
+                earlier_backtracks: 0,
+                retries: 0,
+                mode: 0,
+                stage,
+            }),
         );
         self.wake_by(deadline);
         deadline
@@ -149,7 +163,8 @@ impl Engine {
     fn search_round(&mut self, id: ConnectionId, round: u8, cause: Cause) {
         let Some(request) = self.requests.get_mut(&id.lightpath) else { return };
         request.stage = Stage::Searching(id);
-        let Order { query, extras, .. } = request.order.clone();
+        let Some(query) = request.order.attempt(request.mode) else { return self.fail(id.lightpath, cause) };
+        let extras = request.order.extras.clone();
         let port = match extras.as_ref().and_then(|extras| extras.entry.as_ref()) {
             Some(link) => self.domain.link_named(link).map(Port::Border),
             None => self.domain.endpoint(&query.source.node),
@@ -157,25 +172,28 @@ impl Engine {
         let Some(port) = port else {
             return self.fail(id.lightpath, Cause::UnknownEndpoint);
         };
+        if !self.domain.has_transponder(port, Way::Out, query.direction) {
+            return self.fail(id.lightpath, Cause::NoTransponder);
+        }
         let inside = query.destination.domain == self.name;
         let routes =
             self.routes.to(&query.destination.domain).iter().filter(|route| self.peers[route.peer].open);
         let shortest = routes
             .min_by_key(|route| (route.accepted.is_none(), route.chain.len()))
             .map(|route| route.chain.len());
-        let (deadline, backtracks) = (request.deadline, request.backtracks);
+        let (deadline, backtracks) = (request.deadline, request.backtracks - request.earlier_backtracks);
         let hops = match (shortest, self.tuning.detours.get(usize::from(round))) {
             _ if inside && round == 0 => 0,
             _ if !query.via.is_empty() && round == 0 => query.via.len() - 1,
             (Some(shortest), Some(detour)) if query.via.is_empty() => {
                 (shortest + usize::from(*detour)).min(MAX_CHAIN - 1)
             }
-            _ => return self.fail(id.lightpath, cause),
+            _ => return self.next_mode(id.lightpath, cause),
         };
         let need = self.need(id.lightpath, &query);
         let mut slots = match port {
             Port::Border(link) => self.domain.free(link, Way::In, &need),
-            Port::Endpoint(_) => self.domain.tunable(port),
+            Port::Endpoint(_) => self.domain.tunable(port, &need),
         };
         extras.iter().flat_map(|extras| &extras.slots).for_each(|allowed| slots &= allowed);
         let visit = Box::new(Visit {
@@ -186,6 +204,7 @@ impl Engine {
             query,
             chain: self.own_chain.clone(),
             entries: [(port, slots)].into(),
+            spent: Quality::default(),
             hops_left: hops as u8,
             backtracks_left: self.tuning.backtracks.saturating_sub(backtracks),
             backtracks_spent: 0,
@@ -197,6 +216,18 @@ impl Engine {
         }
         self.memos.by_id.entry(id).or_default().enter_round(round, hops + 1);
         self.advance(visit);
+    }
+
+    /// A wider mode asks less of the path, and has a search of its own. Only the last one's cause is given.
+    fn next_mode(&mut self, id: LightpathId, cause: Cause) {
+        match self.requests.get_mut(&id) {
+            Some(request) if request.order.rate().is_some_and(|rate| request.mode + 1 < rate.fits.len()) => {
+                request.mode += 1;
+                request.earlier_backtracks = request.backtracks;
+                self.attempt(id);
+            }
+            _ => self.fail(id, cause),
+        }
     }
 
     /// The request that a search from here belongs to, unless it has moved on.
@@ -212,7 +243,9 @@ impl Engine {
         if self.end_search(visit).is_none() {
             return;
         }
-        if cause.ends_the_search() {
+        if cause == Cause::BacktrackLimit {
+            self.next_mode(visit.id.lightpath, cause);
+        } else if cause.ends_the_search() {
             self.fail(visit.id.lightpath, cause);
         } else if cause == Cause::Contention {
             self.retry(visit.id.lightpath);
@@ -223,9 +256,9 @@ impl Engine {
 
     pub(super) fn on_path_found(&mut self, visit: &Visit, choice: Choice) {
         let Some(request) = self.end_search(visit) else { return };
-        let Choice { chain, channel, cost, segment, onward } = choice;
-        let (query, backtracks) = (request.order.query.clone(), request.backtracks);
-        let path = Path { query, chain, channel, cost: Some(cost), backtracks, segment, keys: None };
+        let Choice { chain, channel, cost, quality, segment, onward } = choice;
+        let (query, backtracks) = (visit.query.clone(), request.backtracks);
+        let path = Path { query, chain, channel, cost: Some(cost), quality, backtracks, segment, keys: None };
         let purpose = request.purpose;
         if purpose == Purpose::Compute {
             return self.finish(visit.id.lightpath, Answer::Computed(path));

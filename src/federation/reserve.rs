@@ -6,6 +6,7 @@ use super::engine::{Step, keys_where};
 use super::history::History;
 use super::message::Reserve;
 use super::*;
+use crate::domain::Quality;
 use crate::spectrum::Channel;
 
 /// What the next domain is asked to hold.
@@ -68,6 +69,7 @@ impl Engine {
             query: quote.query,
             chain: quote.chain,
             cost: None,
+            quality: Quality::UNKNOWN,
             backtracks: reserve.backtracks,
             segment: branch.segment,
             keys: None,

@@ -151,7 +151,8 @@ impl Engine {
         };
         let AdvertisedRoute { chain, prefixes, hints } = advertised;
         if let Some(route) = self.routes.through(destination, from) {
-            let changed = route.chain != chain || route.prefixes != prefixes;
+            let was_shut = route.hints.iter().all(|(_, slots)| slots.is_empty());
+            let changed = route.chain != chain || route.prefixes != prefixes || was_shut;
             (route.accepted, route.chain, route.prefixes) = (peer.policy.accept(&prefixes), chain, prefixes);
             route.update_hints(peer, hints);
             return changed;

@@ -9,7 +9,7 @@ use super::message::{Chain, LinkSlots, MAX_BACKTRACKS, MAX_CHAIN, Reply, Search,
 use super::routes::has_loop;
 use super::scheme::Spreading;
 use super::{Cause, ConnectionId, Engine, LightpathId, Message, PeerId, Query, Time, Violation};
-use crate::domain::{Need, Port, Way};
+use crate::domain::{Need, Onward, Port, Quality, Wanted, Way};
 use crate::spectrum::SlotSet;
 use crate::topology::DomainId;
 
@@ -27,6 +27,8 @@ pub(super) struct Visit {
     /// From the source to this domain.
     pub chain: Chain,
     pub entries: PortSlots,
+    /// Under a limit: the least that the domains before this one add. `need` has what is left.
+    pub spent: Quality,
     /// How many domains may follow this one.
     pub hops_left: u8,
     pub backtracks_left: u32,
@@ -72,7 +74,8 @@ impl Engine {
     }
 
     fn admit(&mut self, asker: Asker, search: Search) -> Result<Box<Visit>, Violation> {
-        let Search { id, round, query, chain, offers, hops_left, backtracks_left, time_left, .. } = search;
+        let Search { id, round, query, chain, offers, hops_left, backtracks_left, spent, time_left, .. } =
+            search;
         let peer = &mut self.peers[asker.peer];
         let chain: Chain = chain.iter().chain([&self.name]).cloned().collect();
         let before = &chain[..chain.len() - 1];
@@ -88,7 +91,8 @@ impl Engine {
         {
             return Err(Violation::OverLimit);
         }
-        let need = self.need(id.lightpath, &query);
+        let mut need = self.need(id.lightpath, &query);
+        need.limit = need.limit.less(spent);
         let peer = &self.peers[asker.peer];
         let mut entries = PortSlots::new();
         for (name, slots) in offers {
@@ -98,12 +102,11 @@ impl Engine {
         let deadline = self.now + time_left.min(self.tuning.deadline);
         let memos = peer.policy.max_requests.saturating_mul(MEMOS_PER_REQUEST);
         let reach = chain.len() + usize::from(hops_left);
-        if reach > MAX_CHAIN
-            || backtracks_left > MAX_BACKTRACKS
-            || !self.memos.open(asker.peer, id, self.now, deadline, memos).enter_round(round, reach)
-        {
+        let memo = self.memos.open(asker.peer, id, self.now, deadline, memos);
+        if reach > MAX_CHAIN || backtracks_left > MAX_BACKTRACKS || !memo.enter_round(round, reach) {
             return Err(Violation::RaisedBudget);
         }
+        memo.note_spent(spent);
         Ok(Box::new(Visit {
             id,
             asker: Some(asker),
@@ -112,6 +115,7 @@ impl Engine {
             need,
             chain,
             entries,
+            spent,
             hops_left,
             backtracks_left,
             backtracks_spent: 0,
@@ -142,6 +146,10 @@ impl Engine {
                 offers.push((name.clone(), slots.clone()));
             }
         }
+        let Some(spent) = self.spent_at(&visit, &exit.usable) else {
+            let cause = Cause::past(visit.query.limit);
+            return self.backtrack_to(visit, cause);
+        };
         self.last_serial += 1;
         let search = Search {
             id: visit.id,
@@ -152,12 +160,24 @@ impl Engine {
             offers,
             hops_left: visit.hops_left.saturating_sub(1),
             backtracks_left: visit.backtracks_left,
+            spent,
             time_left: visit.deadline.since(self.now),
         };
         self.send(exit.peer, Message::Search(Box::new(search)));
         self.wake_by(visit.deadline);
         visit.asker.iter().for_each(|asker| self.peers[asker.peer].open_requests += 1);
         self.waiting.insert(self.last_serial, Waiting { visit, peer: exit.peer, offers: exit.usable });
+    }
+
+    /// Under a limit: the least that the way from the source to these exits adds, unless that is too much.
+    fn spent_at(&mut self, visit: &Visit, exits: &PortSlots) -> Option<Quality> {
+        if visit.query.limit.is_any() {
+            return Some(Quality::default());
+        }
+        let exits: Vec<Onward> =
+            exits.iter().map(|(port, slots)| Onward::end(*port, slots.clone())).collect();
+        let ways = self.domain.cheapest(&visit.need, &visit.entries, &exits, Wanted::EverySlot);
+        ways.iter().map(|way| (visit.spent + way.quality).under(visit.query.limit)).reduce(Quality::best)
     }
 
     fn stop_waiting(&mut self, serial: u64) -> Option<Waiting> {
@@ -206,13 +226,16 @@ impl Engine {
         if beyond.len() > usize::from(visit.hops_left) {
             return Err(Violation::RaisedBudget);
         }
-        // Each slot is in one class at most, which bounds the work that a reply can cause.
+        // Each slot is in one class at most, which bounds the work that a reply can cause. Under a limit, the
+        // router has a bound of its own.
         let mut unclaimed = offers.clone();
         for class in classes {
             let port = peer.link_named(&class.link).map(Port::Border);
             match unclaimed.iter_mut().find(|(offered, _)| Some(*offered) == port) {
                 Some((_, slots)) if !class.slots.is_empty() && class.slots.is_subset(slots) => {
-                    *slots -= &class.slots
+                    if visit.query.limit.is_any() {
+                        *slots -= &class.slots
+                    }
                 }
                 _ => return Err(Violation::SlotsNotOffered),
             }

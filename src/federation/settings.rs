@@ -4,6 +4,7 @@ use std::net::IpAddr;
 use std::time::Duration;
 
 use super::{Policy, Scheme};
+use crate::domain::Routing;
 use crate::topology::{DomainId, Network};
 
 #[derive(Clone, Debug)]
@@ -21,6 +22,8 @@ pub struct Settings {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tuning {
     pub scheme: Scheme,
+    /// Inside the domain.
+    pub routing: Routing,
     /// For each round, how many domains a chain may have beyond the shortest route.
     pub detours: Vec<u8>,
     /// For a whole request.
@@ -91,7 +94,15 @@ impl Tuning {
     /// One round without a limit on hops, and no backtracking.
     pub(super) fn bare(scheme: Scheme) -> Self {
         let (deadline, coalesce) = (Duration::from_secs(10), Duration::from_millis(10));
-        Self { scheme, detours: vec![u8::MAX], backtracks: 0, deadline, coalesce, update_period: None }
+        Self {
+            scheme,
+            routing: Routing::default(),
+            detours: vec![u8::MAX],
+            backtracks: 0,
+            deadline,
+            coalesce,
+            update_period: None,
+        }
     }
 
     pub fn check_detours(detours: &[i64]) -> Result<Vec<u8>, String> {

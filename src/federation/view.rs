@@ -10,7 +10,7 @@ use ipnet::IpNet;
 use super::history::History;
 use super::message::Chain;
 use super::{ConnectionId, Engine, Health, Keys, LightpathId, PeerId, Query, Scheme, Time, Violation};
-use crate::domain::{Domain, LinkId, Need, Segment, SegmentRecord, Service, Stop, Way};
+use crate::domain::{Domain, LinkId, Need, Quality, Segment, SegmentRecord, Service, Stop, Way};
 use crate::spectrum::Channel;
 use crate::topology::{DomainId, Name};
 
@@ -22,6 +22,8 @@ pub struct Path {
     pub channel: Channel,
     /// Known at the source.
     pub cost: Option<u64>,
+    /// From end to end. Known at the source.
+    pub quality: Quality,
     pub backtracks: u32,
     /// Only if the query asks for them.
     pub keys: Option<Box<Keys>>,
@@ -151,6 +153,11 @@ impl Engine {
 
     pub fn segment(&self, path: &Path) -> SegmentRecord {
         self.domain.record(&path.segment)
+    }
+
+    /// The noise and the latency of this domain's part.
+    pub fn added_by(&self, path: &Path) -> Quality {
+        self.domain.quality(&path.segment, path.query.direction)
     }
 
     pub fn stops(&self, path: &Path) -> Vec<Stop> {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Context, Error};
 use crate::files::{self, Access};
-use crate::topology::{Fibre, Network, Topology, quoted};
+use crate::topology::{Fibre, Network, Topology, quoted, write_grid};
 
 /// In the lab's folder.
 pub const WIRING: &str = "gmpls.json";
@@ -84,14 +84,20 @@ impl Wiring {
                 let folder =
                     format!("{}/nodes/{host}-{}", site.name, crate::topology::slug(node.name.as_str()));
                 wiring.nodes.push(Node { folder, domain, management: management(domain, host), address });
-                let transponder =
-                    if node.endpoint { "\n[[node.transponder]]\nrate_gbps = 100\n" } else { "" };
+                let transponder = if node.endpoint {
+                    format!(
+                        "\n[[node.transponder]]\nrate_gbps = 100\ncount = {}\n",
+                        node.transponders.unwrap_or(1000)
+                    )
+                } else {
+                    String::new()
+                };
                 let agent = format!(
-                    "pce = \"{}:{port}\"\n\n[grid]\nslots = {}\n\n# An emulator stands in for the optics.\n[device]\ndriver = \"emulated\"\n\
+                    "pce = \"{}:{port}\"\n\n{}\n# An emulator stands in for the optics.\n[device]\ndriver = \"emulated\"\n\
                      plant = \"../../../plant\"\nadd_loss_db = {END_LOSS_DB}\ndrop_loss_db = {END_LOSS_DB}\n\n[quality]\nwarm_up_seconds = 1\n\n\
                      [node]\nname = {}\naddress = \"{address}\"\n{transponder}",
                     management(domain, PCE_HOST),
-                    network.grid.slots,
+                    write_grid(network.grid),
                     quoted(&node.name),
                 );
                 files.push([agent, String::new(), String::new()]);

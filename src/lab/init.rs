@@ -11,10 +11,30 @@ use crate::files::{self, Access};
 use crate::spectrum::Grid;
 use crate::topology::{DomainId, Network, Problem, Topology, write_network};
 
+const MODES: &str = r#"
+# For `path create --rate`. These are examples, and no vendor's figures.
+[[mode]]
+name = "100G-QPSK"
+rate_gbps = 100
+width_ghz = 37.5
+min_gsnr_db = 9
+
+[[mode]]
+name = "400G-16QAM"
+rate_gbps = 400
+width_ghz = 75
+min_gsnr_db = 16
+
+[[mode]]
+name = "400G-QPSK"
+rate_gbps = 400
+width_ghz = 150
+min_gsnr_db = 9
+"#;
+
 pub struct Plan<'a> {
     pub topology: &'a Topology,
-    /// In place of the topology's own number.
-    pub wavelengths: Option<u16>,
+    pub grid: Grid,
     pub scheme: Scheme,
     /// For each domain, in name order.
     pub ports: Vec<Ports>,
@@ -62,8 +82,7 @@ pub fn init(plan: &Plan, dir: &Path) -> Result<Vec<PathBuf>, Error> {
         let message = format!("{} already exists, and a lab is never overwritten", existing.display());
         return Err(Problem::new(message).help("give another --dir, or remove the old lab").into());
     }
-    let slots = plan.wavelengths.or(plan.topology.wavelengths).unwrap_or(Grid::default().slots);
-    let networks = plan.topology.networks(Grid { slots, ..Grid::default() })?;
+    let networks = plan.topology.networks(plan.grid)?;
     let authorities = names.iter().map(|name| Credentials::new_authority(&format!("{name} peering CA")));
     let authorities = authorities.collect::<Result<Vec<_>, _>>().context("cannot make a CA")?;
 
@@ -82,8 +101,12 @@ pub fn init(plan: &Plan, dir: &Path) -> Result<Vec<PathBuf>, Error> {
             )?;
         }
         write_credentials(&folder, names[index], &authorities[index])?;
-        let bare =
-            || Network { grid: network.grid, prefixes: network.prefixes.clone(), ..Network::default() };
+        let bare = || Network {
+            grid: network.grid,
+            optics: network.optics.clone(),
+            prefixes: network.prefixes.clone(),
+            ..Network::default()
+        };
         let written = if plan.gmpls { bare() } else { network.clone() };
         let heading = format!(
             "# The network of {}. Of all this, its peers see the grid, the prefixes and the border links.\n\n",
@@ -189,5 +212,5 @@ key = "operator.key"
             "\n[[peer]]\ndomain = \"{peer}\"\naddress = \"127.0.0.1:{port}\"\nca = \"peers/{peer}.pem\"\n"
         );
     }
-    text
+    text + MODES
 }

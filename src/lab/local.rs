@@ -10,6 +10,7 @@ use super::{Plan, Ports, init};
 use crate::daemon::{Client, ClientConfig, Config, Daemon, Sockets};
 use crate::error::{Context, Error};
 use crate::federation::Scheme;
+use crate::spectrum::Grid;
 use crate::topology::Topology;
 
 /// The files are written and the ports are taken, but nothing runs yet.
@@ -43,7 +44,11 @@ impl Prepared {
             .prefix("lightfed-")
             .tempdir()
             .context("cannot make a temporary folder")?;
-        let configs = init(&Plan { topology, wavelengths, scheme, ports, gmpls: false }, dir.path())?;
+        let grid = Grid {
+            slots: wavelengths.or(topology.wavelengths).unwrap_or(Grid::default().slots),
+            ..Grid::default()
+        };
+        let configs = init(&Plan { topology, grid, scheme, ports, gmpls: false }, dir.path())?;
         Ok(Self { dir, configs, sockets })
     }
 

@@ -137,6 +137,7 @@ fn optical_span(
     let km = (f64::from(advert.km) * 100.0).round() / 100.0;
     let fibre = Fibre {
         risk_groups: ends().flat_map(|end| end.risk_groups.clone()).collect(),
+        spans: [advert.spans(), other.map(FibreAdvert::spans).unwrap_or_default()],
         ..Fibre::new(advert.name.clone(), Some(km))
     };
     Span {

@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use crate::codec::{Malformed, Reader, Tlv, words};
 use crate::spectrum::SlotSet;
-use crate::topology::{DomainId, Name, limits};
+use crate::topology::{DomainId, Name, Span, limits};
 
 /// An LSA of more than 1,488 bytes silently breaks ospfd's synchronisation with its API clients.
 pub const MAX_BODY: usize = 1488 - 20;
@@ -48,10 +48,12 @@ pub struct Amplifier {
     pub position_km: f32,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Transponder {
     pub rate_gbps: f32,
+    /// How many there are of this kind.
+    pub count: u32,
     /// Empty means any slot.
     pub tunes: SlotSet,
 }
@@ -84,6 +86,12 @@ pub struct FibreAdvert {
     /// that the far end's RSVP messages come from, if that is not `remote`.
     pub interface: Option<String>,
     pub neighbour: Option<Ipv4Addr>,
+}
+
+impl Default for Transponder {
+    fn default() -> Self {
+        Self { rate_gbps: 0.0, count: 1, tunes: SlotSet::EMPTY }
+    }
 }
 
 fn usual_attenuation() -> f32 {
@@ -165,17 +173,19 @@ impl NodeAdvert {
         tlvs.extend(self.capacity.map(|capacity| Tlv::word(3, capacity)));
         tlvs.extend(self.input_amplifier.map(|amplifier| amplifier.tlv(4)));
         tlvs.extend(self.output_amplifier.map(|amplifier| amplifier.tlv(5)));
-        tlvs.extend(
-            self.transponders
-                .iter()
-                .map(|unit| Tlv::new(6, [floats(&[unit.rate_gbps]), unit.tunes.to_bytes()].concat())),
-        );
+        tlvs.extend(self.transponders.iter().map(|unit| {
+            Tlv::new(6, [floats(&[unit.rate_gbps]), words(&[unit.count]), unit.tunes.to_bytes()].concat())
+        }));
         tlvs
     }
 
     fn decode(tlvs: &[Tlv]) -> Result<Self, Malformed> {
         let transponder = |mut reader: Reader| {
-            Ok(Transponder { rate_gbps: float(&mut reader)?, tunes: slots(reader.rest())? })
+            Ok(Transponder {
+                rate_gbps: float(&mut reader)?,
+                count: reader.u32()?,
+                tunes: slots(reader.rest())?,
+            })
         };
         Ok(Self {
             name: text(one(tlvs, 1)?.0)?,
@@ -206,6 +216,26 @@ impl FibreAdvert {
             interface,
             neighbour,
         }
+    }
+
+    /// The fibre between its amplifiers, if each has a place and a noise factor.
+    pub fn spans(&self) -> Vec<Span> {
+        let mut amplifiers = self.amplifiers.clone();
+        amplifiers.sort_by(|a, b| a.position_km.total_cmp(&b.position_km));
+        let ends = amplifiers
+            .iter()
+            .map(|amplifier| (amplifier.position_km, Some(amplifier.nsp)))
+            .chain([(self.km, None)]);
+        let mut start = 0.0;
+        let spans = ends.map(|(end, nsp)| Span {
+            km: (end - std::mem::replace(&mut start, end)).into(),
+            loss_db_per_km: self.attenuation_db_per_km.into(),
+            amplified: nsp.is_some(),
+            noise_figure_db: nsp.map_or(0.0, |nsp| 10.0 * f64::from(2.0 * nsp).log10()),
+            ..Span::default()
+        });
+        let checked = spans.map(|span| span.check().ok().filter(|_| !amplifiers.is_empty()));
+        checked.collect::<Option<_>>().unwrap_or_default()
     }
 
     /// What the fibre and its amplifiers together take from a signal.

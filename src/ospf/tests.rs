@@ -26,7 +26,7 @@ fn node(router: u8) -> Advert {
         capacity: Some(40),
         input_amplifier: Some(amplifier),
         output_amplifier: None,
-        transponders: vec![Transponder { rate_gbps: 10.0, tunes: SlotSet::range(0, 9) }],
+        transponders: vec![Transponder { rate_gbps: 10.0, count: 2, tunes: SlotSet::range(0, 9) }],
     })
 }
 

@@ -33,7 +33,7 @@ errors! {
     UNKNOWN_PARAMETER = 3 / 4, "an unknown parameter";
     UNSUPPORTED_CLASS = 4 / 1, "an unsupported object class";
     UNSUPPORTED_PARAMETER = 4 / 4, "an unsupported parameter";
-    UNSUPPORTED_BANDWIDTH = 4 / 6, "generalized bandwidth is not supported";
+    UNSUPPORTED_BANDWIDTH = 4 / 6, "a generalized bandwidth that is not a slot width";
     UNSUPPORTED_ENDPOINT_TYPE = 4 / 7, "an unsupported endpoint type";
     UNSUPPORTED_ENDPOINT_TLV = 4 / 8, "an unsupported TLV in END-POINTS";
     NO_RP = 6 / 1, "the RP object is missing";

@@ -2,19 +2,19 @@
 
 use super::codes::{Code, tlv};
 use crate::codec::{Hop, Malformed, Reader, words};
-use crate::spectrum::{Channel, Grid, SlotSet, label_mhz};
+use crate::spectrum::{Channel, Grid, Label, SlotSet};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct LabelSet {
     pub inclusive: bool,
     /// The two labels are the ends of a range, in which 0 means no bound.
     pub is_range: bool,
-    pub labels: Vec<u32>,
+    pub labels: Vec<Label>,
 }
 
 impl LabelSet {
     /// The actions of RFC 3471, section 3.5.1.
-    pub fn new(action: u8, labels: Vec<u32>) -> Option<Self> {
+    pub fn new(action: u8, labels: Vec<Label>) -> Option<Self> {
         let is_range = action >= 2;
         (action <= 3 && (!is_range || labels.len() == 2)).then_some(Self {
             inclusive: action & 1 == 0,
@@ -24,24 +24,23 @@ impl LabelSet {
     }
 
     /// What several sets allow together: anything that one includes, or everything if none includes, less
-    /// anything that one excludes.
-    pub fn allowed(sets: &[Self], grid: &Grid) -> SlotSet {
+    /// anything that one excludes. The result has the first slots of channels of this width.
+    pub fn allowed(sets: &[Self], grid: &Grid, width: u16) -> SlotSet {
         let mut allowed = if sets.iter().any(|set| set.inclusive) { SlotSet::EMPTY } else { grid.all() };
-        sets.iter().filter(|set| set.inclusive).for_each(|set| allowed |= &set.members(grid));
-        sets.iter().filter(|set| !set.inclusive).for_each(|set| allowed -= &set.members(grid));
+        sets.iter().filter(|set| set.inclusive).for_each(|set| allowed |= &set.members(grid, width));
+        sets.iter().filter(|set| !set.inclusive).for_each(|set| allowed -= &set.members(grid, width));
         allowed
     }
 
-    fn members(&self, grid: &Grid) -> SlotSet {
+    fn members(&self, grid: &Grid, width: u16) -> SlotSet {
         let (true, &[first, last]) = (self.is_range, self.labels.as_slice()) else {
-            return self.labels.iter().filter_map(|label| grid.slot_of(*label)).collect();
+            let channels = self.labels.iter().filter_map(|label| grid.channel_of(*label));
+            return channels.filter(|channel| channel.width == width).map(|channel| channel.first).collect();
         };
-        let bound = |label, unbounded| if label == 0 { Some(unbounded) } else { label_mhz(label) };
+        let bound = |label: Label, unbounded| if label.0 == 0 { Some(unbounded) } else { label.mhz() };
         let Some((low, high)) = bound(first, 0).zip(bound(last, i64::MAX)) else { return SlotSet::EMPTY };
         (0..grid.slots)
-            .filter(|slot| {
-                (low..=high).contains(&(grid.centre_mhz(Channel { first: *slot, width: 1 }) as i64))
-            })
+            .filter(|slot| (low..=high).contains(&(grid.centre_mhz(Channel { first: *slot, width }) as i64)))
             .collect()
     }
 
@@ -51,7 +50,7 @@ impl LabelSet {
         let mut reader = Reader(value);
         let (head, labels) = reader
             .u32()
-            .and_then(|head| Ok((head, reader.each(Reader::u32)?)))
+            .and_then(|head| Ok((head, Label::all_in(&reader.each(Reader::u32)?))))
             .map_err(|_| Code::LABEL_SET_UNKNOWN)?;
         let (action, loose, old, upstream) =
             ((head >> 24) as u8, head & 0x1_0000 != 0, head & 0x8000 != 0, head & 0x4000 != 0);
@@ -95,12 +94,15 @@ impl LabelSet {
                 let set = (0..count).filter(|bit| bitmap[bit / 32] << (bit % 32) >> 31 == 1);
                 Self::new(
                     0,
-                    set.map(|bit| base & 0xffff_0000 | u32::from((*base as u16).wrapping_add(bit as u16)))
-                        .collect(),
+                    set.map(|bit| {
+                        Label(
+                            (base & 0xffff_0000 | u32::from((*base as u16).wrapping_add(bit as u16))).into(),
+                        )
+                    })
+                    .collect(),
                 )
             }
-            _ if count == words.len() => Self::new(action, words),
-            _ => None,
+            _ => Self::new(action, Label::all_in(&words)).filter(|set| set.labels.len() == count),
         }
         .ok_or(bad)
     }
@@ -108,8 +110,10 @@ impl LabelSet {
 
 /// The Wavelength Allocation TLV of RFC 8780 for one link, in a Hop Attributes subobject (RFC 7570). The
 /// TLV's length counts its header, as in RFC 5420.
-pub fn allocation(router: std::net::Ipv4Addr, interface: u32, label: u32, explicit: bool) -> Hop {
-    let value = words(&[explicit.into(), 3 << 24, router.to_bits(), interface, 1 << 16 | 8, label]);
+pub fn allocation(router: std::net::Ipv4Addr, interface: u32, label: Label, explicit: bool) -> Hop {
+    let label = label.to_bytes();
+    let set = 1 << 16 | (4 + label.len() as u32);
+    let value = [words(&[explicit.into(), 3 << 24, router.to_bits(), interface, set]), label].concat();
     let head = words(&[u32::from(tlv::WAVELENGTH_ALLOCATION) << 16 | (value.len() as u32 + 4)]);
     Hop::Other { kind: 35, body: [vec![0, 0], head, value].concat() }
 }

@@ -7,6 +7,7 @@ use super::codes::{Code, MINIMUM_COST, metric, rp, tlv};
 use super::labels::LabelSet;
 use super::message::*;
 use crate::codec::{Hop, Reader, Subobject, Tlv};
+use crate::spectrum::Label;
 
 const BANDWIDTH: u8 = 5;
 const LSPA: u8 = 9;
@@ -14,8 +15,10 @@ const LOAD_BALANCING: u8 = 14;
 /// Subobject types that the route codec leaves as they are.
 const CONSTRAINT_LABEL: u8 = 10;
 const RISK_GROUP: u8 = 34;
-/// RFC 3471: lambda encoding, and lambda switching. RFC 7688 adds WSON switching.
-const LAMBDA_REQUESTS: [[u8; 2]; 2] = [[8, 150], [8, 151]];
+/// RFC 3471: lambda encoding, and lambda switching. RFC 7688 adds WSON switching, and RFC 8363 the flexible grid.
+const LAMBDA_REQUESTS: [[u8; 2]; 3] = [[8, 150], [8, 151], [8, 152]];
+/// A generalized bandwidth that is a slot width (RFC 7792).
+const SLOT_WIDTH: u8 = 8;
 
 #[derive(Debug, Default)]
 pub struct Requests {
@@ -50,6 +53,8 @@ pub struct Constraints {
     /// Set by a WA object: whether it asks for explicit labels.
     pub assignment: Option<bool>,
     pub random_wavelength: bool,
+    /// In steps of 12.5 GHz.
+    pub slot_width: Option<u16>,
 }
 
 impl Requests {
@@ -85,6 +90,18 @@ impl Requests {
             parsed.requests.push(Err((None, Code::NO_RP)));
         }
         parsed
+    }
+}
+
+impl Body {
+    /// A generalized BANDWIDTH that asks for `m` steps of 12.5 GHz.
+    pub fn slot_width(m: u16) -> Self {
+        let [high, low] = m.to_be_bytes();
+        Self::Other {
+            class: BANDWIDTH,
+            kind: 3,
+            bytes: vec![0, 4, 0, 0, SLOT_WIDTH, 0, 0, 0, high, low, 0, 0],
+        }
     }
 }
 
@@ -160,7 +177,14 @@ impl Constraints {
                     || bytes.get(14).is_none_or(|flags| flags & 1 != 0);
                 return if asks { Err(Code::UNSUPPORTED_PARAMETER) } else { Ok(()) };
             }
-            Body::Other { class: BANDWIDTH, kind: 3 | 4, .. } => return Err(Code::UNSUPPORTED_BANDWIDTH),
+            Body::Other { class: BANDWIDTH, kind: kind @ (3 | 4), bytes } => match *bytes {
+                // Type 4 is what the LSP has now, and asks for nothing.
+                [0, 4, _, _, SLOT_WIDTH, _, _, _, ..] if kind == 4 => {}
+                [0, 4, _, _, SLOT_WIDTH, _, _, _, high, low, ..] if [high, low] != [0, 0] => {
+                    self.slot_width = Some(u16::from_be_bytes([high, low]))
+                }
+                _ => return Err(Code::UNSUPPORTED_BANDWIDTH),
+            },
             Body::Other { class: LOAD_BALANCING, .. } => return Err(Code::UNSUPPORTED_CLASS),
             Body::Other { class, .. } => return Err(unknown(class)),
             _ => return Err(Code::UNSUPPORTED_CLASS),
@@ -175,7 +199,7 @@ impl Constraints {
                 hop @ (Hop::Prefix { .. } | Hop::Interface { .. }) => include.push(hop.clone()),
                 _ => return Err(Code::UNSUPPORTED_PARAMETER),
             }
-            let labels: Vec<u32> = run.iter().filter_map(|subobject| label_of(&subobject.hop)).collect();
+            let labels: Vec<Label> = run.iter().filter_map(|subobject| label_of(&subobject.hop)).collect();
             sets.extend(LabelSet::new(0, labels).filter(|set| !set.labels.is_empty()).map(|set| vec![set]));
         }
         self.include.extend(include);
@@ -258,9 +282,9 @@ impl Constraints {
     }
 }
 
-fn label_of(hop: &Hop) -> Option<u32> {
+fn label_of(hop: &Hop) -> Option<Label> {
     match hop {
-        Hop::Other { kind: CONSTRAINT_LABEL, body } => Reader(body.get(2..)?).u32().ok(),
+        Hop::Other { kind: CONSTRAINT_LABEL, body } => Label::from_bytes(body.get(2..)?),
         _ => None,
     }
 }

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::codes::*;
 use super::*;
 use crate::codec::{Hop, Subobject, Tlv, words};
-use crate::spectrum::Grid;
+use crate::spectrum::{Channel, Grid};
 
 fn bytes(hex: &str) -> Vec<u8> {
     let digits: Vec<u8> =
@@ -219,18 +219,19 @@ fn a_request_that_lacks_something_gets_its_own_error_and_spares_the_others() {
 #[test]
 fn label_sets_come_as_lists_ranges_and_bitmaps() {
     let grid = Grid::default();
+    let label = |slot| grid.label(Channel::single(slot)).0 as u32;
     let allowed = |field: &[u32]| {
         let restriction = Tlv::new(tlv::WAVELENGTH_RESTRICTION, words(&[&[0], field].concat()));
         let constraints =
             parse(0, &[(true, Body::WavelengthAssignment { explicit: true, tlvs: vec![restriction] })])
                 .unwrap();
-        LabelSet::allowed(&constraints.label_sets[0], &grid).to_string()
+        LabelSet::allowed(&constraints.label_sets[0], &grid, 1).to_string()
     };
-    assert_eq!(allowed(&[0x0002_000c, grid.label(3), grid.label(70)]), "3,70");
-    assert_eq!(allowed(&[0x1001_0008, grid.label(0)]), "1-79");
-    assert_eq!(allowed(&[0x2002_000c, grid.label(18), grid.label(22)]), "18-22");
-    assert_eq!(allowed(&[0x3002_000c, grid.label(2), 0]), "0-1");
-    assert_eq!(allowed(&[0x4021_0010, grid.label(19), 0xa000_0000, 0xc000_0000]), "19,21,51");
+    assert_eq!(allowed(&[0x0002_000c, label(3), label(70)]), "3,70");
+    assert_eq!(allowed(&[0x1001_0008, label(0)]), "1-79");
+    assert_eq!(allowed(&[0x2002_000c, label(18), label(22)]), "18-22");
+    assert_eq!(allowed(&[0x3002_000c, label(2), 0]), "0-1");
+    assert_eq!(allowed(&[0x4021_0010, label(19), 0xa000_0000, 0xc000_0000]), "19,21,51");
 }
 
 fn address() -> impl Strategy<Value = IpAddr> {
@@ -249,7 +250,10 @@ fn route() -> impl Strategy<Value = Vec<Subobject>> {
             id,
             attribute
         }),
-        any::<(bool, u32)>().prop_map(|(upstream, label)| Hop::Label { upstream, label }),
+        (any::<bool>(), 0..70u16, 1..9u16).prop_map(|(upstream, first, width)| Hop::Label {
+            upstream,
+            label: Grid::default().label(Channel { first, width })
+        }),
         (any::<u16>(), address()).prop_map(|(key, pce)| Hop::PathKey { key, pce }),
         (5..64u8, any::<[u8; 6]>()).prop_map(|(kind, body)| Hop::Other { kind, body: body.into() }),
     ];

@@ -4,6 +4,7 @@ use std::net::Ipv4Addr;
 
 use super::message::*;
 use crate::codec::{Malformed, Reader, Subobject, words};
+use crate::spectrum::Label;
 
 const VERSION: u8 = 1;
 const SEND_TTL: u8 = 64;
@@ -22,6 +23,10 @@ fn checksum(bytes: &[u8]) -> u16 {
 /// An IntServ token bucket (RFC 2210), for a sender or for the controlled-load service.
 fn token_bucket(service: u32) -> Vec<u8> {
     words(&[7, service << 24 | 6, 127 << 24 | 5, RATE.to_bits(), 0, RATE.to_bits(), 0, 0])
+}
+
+fn label(body: Reader) -> Result<Label, Malformed> {
+    Label::from_bytes(body.0).ok_or(Malformed("a label has the wrong length for its grid"))
 }
 
 impl ErrorSpec {
@@ -78,7 +83,16 @@ impl Message {
         put(6, 1, error(self.kind != Kind::Notify));
         put(20, 1, route(&self.explicit_route));
         put(19, 4, self.label_request.map(|[encoding, switching]| vec![encoding, switching, 0, 0]));
-        put(36, 1, (!self.label_set.is_empty()).then(|| words(&[&[2], self.label_set.as_slice()].concat())));
+        put(
+            36,
+            1,
+            (!self.label_set.is_empty()).then(|| {
+                words(&[2])
+                    .into_iter()
+                    .chain(self.label_set.iter().flat_map(|label| label.to_bytes()))
+                    .collect()
+            }),
+        );
         put(
             207,
             7,
@@ -91,17 +105,20 @@ impl Message {
         );
         put(15, 1, word(self.confirm.map(Ipv4Addr::to_bits)));
         put(195, 1, word(self.notify.map(Ipv4Addr::to_bits)));
+        // On the flexible grid, the traffic is described by its slot width (RFC 7792).
+        let m = self.label.or(self.label_set.first().copied()).and_then(Label::m);
+        let (traffic, slot_width) = (if m.is_some() { 8 } else { 2 }, word(m.map(|m| u32::from(m) << 16)));
         if self.kind.is_about_reservation() {
             put(8, 1, word(Some(STYLE)));
-            put(9, 2, Some(token_bucket(5)));
+            put(9, traffic, slot_width.or(Some(token_bucket(5))));
             put(10, 7, sender);
         } else {
             put(11, 7, sender);
-            put(12, 2, Some(token_bucket(1)));
+            put(12, traffic, slot_width.or(Some(token_bucket(1))));
         }
-        put(16, 2, word(self.label));
+        put(16, 2, self.label.map(Label::to_bytes));
         put(21, 1, route(&self.recorded_route));
-        put(35, 2, word(self.upstream_label));
+        put(35, 2, self.upstream_label.map(Label::to_bytes));
 
         let length = (out.len() as u16).to_be_bytes();
         out[6..8].copy_from_slice(&length);
@@ -154,13 +171,13 @@ impl Message {
             [5, 1] => self.refresh_ms = Some(body.u32()?),
             [6, 1 | 3] => self.error = Some(ErrorSpec::decode(body.0)?),
             [15, 1] => self.confirm = Some(body.ipv4()?),
-            [16, 2] => self.label = Some(body.u32()?),
+            [16, 2] => self.label = Some(label(body)?),
             [19, 4] => self.label_request = Some(body.array()?),
             [20, 1] => self.explicit_route = Subobject::read_all(&mut body)?,
             [21, 1] => self.recorded_route = Subobject::read_all(&mut body)?,
-            [35, 2] => self.upstream_label = Some(body.u32()?),
+            [35, 2] => self.upstream_label = Some(label(body)?),
             [36, 1] if body.0.first() == Some(&0) => {
-                self.label_set.extend(body.each(Reader::u32)?.into_iter().skip(1))
+                self.label_set.extend(Label::all_in(&body.each(Reader::u32)?[1..]))
             }
             [195, 1] => self.notify = Some(body.ipv4()?),
             [207, 7] => {

@@ -6,13 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use super::{Key, Problem};
 use crate::codec::Subobject;
+use crate::spectrum::Label;
 
 /// Fibres go by their interface ids. `None` is this node's own transmitter or receiver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CrossConnect {
     pub from: Option<u32>,
     pub to: Option<u32>,
-    pub label: u32,
+    pub label: Label,
     pub both_ways: bool,
 }
 
@@ -68,6 +69,7 @@ impl CrossConnect {
     }
 
     pub(super) fn collides_with(self, other: Self) -> bool {
-        self.label == other.label && self.fibres().any(|fibre| other.fibres().any(|theirs| theirs == fibre))
+        self.label.overlaps(other.label)
+            && self.fibres().any(|fibre| other.fibres().any(|theirs| theirs == fibre))
     }
 }

@@ -5,6 +5,7 @@ use std::net::Ipv4Addr;
 use serde::{Deserialize, Serialize};
 
 use crate::codec::Subobject;
+use crate::spectrum::Label;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -89,9 +90,9 @@ pub struct Message {
     /// The encoding and the switching type.
     pub label_request: Option<[u8; 2]>,
     /// An inclusive list.
-    pub label_set: Vec<u32>,
-    pub label: Option<u32>,
-    pub upstream_label: Option<u32>,
+    pub label_set: Vec<Label>,
+    pub label: Option<Label>,
+    pub upstream_label: Option<Label>,
     pub notify: Option<Ipv4Addr>,
     pub confirm: Option<Ipv4Addr>,
     pub name: Option<String>,

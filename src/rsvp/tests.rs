@@ -8,14 +8,15 @@ use proptest::prelude::*;
 use super::quality::*;
 use super::*;
 use crate::codec::{Hop, Subobject};
+use crate::spectrum::Label;
 
 const REFRESH: Duration = Duration::from_secs(20);
-const LABEL: u32 = 0x2400_0005;
+const LABEL: Label = Label(0x2400_0005);
 
 #[derive(Default)]
 struct Optics {
     connections: Vec<CrossConnect>,
-    refuses: Option<u32>,
+    refuses: Option<Label>,
 }
 
 impl Switch for Optics {

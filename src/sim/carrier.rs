@@ -3,7 +3,7 @@
 use super::control::ControlLoad;
 use super::failures::Outages;
 use super::traffic::Call;
-use crate::domain::Service;
+use crate::domain::{Domain, LinkId, Service};
 use crate::federation::{Cause, Time};
 
 pub trait Carrier {
@@ -15,11 +15,11 @@ pub trait Carrier {
 
     fn release(&mut self, now: Time, lightpath: Self::Lightpath);
 
-    /// The link is a position in [`Prepared::links`](super::experiment::Prepared::links).
+    /// The link is a position in [`Prepared::links`](super::prepared::Prepared::links).
     fn set_link(&mut self, now: Time, link: usize, service: Service);
 
-    /// Over both fibres of every border link.
-    fn border_slots_in_use(&self) -> usize;
+    /// The topology's edges, each as a domain has it.
+    fn edges(&self) -> impl Iterator<Item = (&Domain, LinkId)>;
 
     /// Runs until a request ends, or else up to `limit`.
     fn next_outcome(&mut self, limit: Time) -> Option<Outcome<Self::Lightpath>>;

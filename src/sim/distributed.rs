@@ -6,16 +6,16 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use super::agenda::Agenda;
 use super::carrier::{Carried, Carrier, Outcome};
 use super::control::ControlLoad;
-use super::experiment::Prepared;
 use super::failures::{Outages, Stopwatch};
+use super::prepared::Prepared;
 use super::traffic::Call;
 use super::world::{Conditions, World};
-use crate::domain::{LinkId, Service};
+use crate::domain::{Domain, LinkId, Service};
 use crate::federation::*;
-use crate::spectrum::Direction;
-use crate::topology::Topology;
+use crate::topology::{Name, Topology};
 
 /// Light takes this long over a kilometre of fibre.
 const MICROSECONDS_PER_KM: f64 = 5.0;
@@ -57,6 +57,14 @@ impl fmt::Display for LinkDelay {
             Self::Fibre => f.write_str("fibre"),
         }
     }
+}
+
+/// Calls are answered as PCEP clients are, and take their channel only once the nodes have signalled it.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub struct Signalling {
+    pub delay_seconds: f64,
+    /// How long an answer holds its channel.
+    pub pre_reservation_seconds: f64,
 }
 
 pub struct Meter {
@@ -118,22 +126,18 @@ pub struct Distributed<'a> {
     network: &'a Prepared<'a>,
     /// Each link that can be cut, as a PCE knows it.
     links: Vec<(usize, LinkId)>,
-    direction: Direction,
+    pub signalling: Option<Signalling>,
+    /// Answers that the nodes are signalling, each with its PCE and its call.
+    signalled: Agenda<(usize, u64, ConnectionId)>,
 }
 
 impl<'a> Distributed<'a> {
     /// Routes have converged by `start`.
-    pub fn new(
-        network: &'a Prepared,
-        tuning: &Tuning,
-        direction: Direction,
-        delay: LinkDelay,
-        seed: u64,
-        start: Time,
-    ) -> Self {
-        let sites = network.topology.sites.iter().zip(&network.domains);
-        let settings =
-            sites.map(|(site, domain)| Settings::open(site.name.clone(), domain.clone(), tuning.clone()));
+    pub fn new(network: &'a Prepared, tuning: &Tuning, delay: LinkDelay, seed: u64, start: Time) -> Self {
+        let settings = network
+            .domains
+            .iter()
+            .map(|(name, domain)| Settings::open(name.clone(), domain.clone(), tuning.clone()));
         let mut world = World::new(settings.collect(), Meter::new(network.topology, delay), seed);
         world.connect_all();
         world.run_until(start);
@@ -141,7 +145,7 @@ impl<'a> Distributed<'a> {
             .links
             .iter()
             .filter_map(|(site, name)| Some((*site, world.pces[*site].engine.domain().link_named(name)?)));
-        Self { links: links.collect(), world, network, direction }
+        Self { links: links.collect(), world, network, signalling: None, signalled: Agenda::default() }
     }
 }
 
@@ -149,9 +153,14 @@ impl Carrier for Distributed<'_> {
     type Lightpath = (usize, LightpathId);
 
     fn request(&mut self, number: u64, call: &Call) {
-        let [source, destination] = call.ends.map(|place| self.network.pairs.endpoint(place).clone());
-        let query = Query { direction: self.direction, ..Query::new(source, destination) };
-        self.world.command(call.ends[0].0, Ticket(number), Command::Create(query.into()));
+        let order = self.network.order(call, self.signalling.is_some());
+        let command = match self.signalling {
+            Some(signalling) => {
+                Command::Offer(order, Duration::from_secs_f64(signalling.pre_reservation_seconds))
+            }
+            None => Command::Create(order),
+        };
+        self.world.command(self.network.source_of(call), Ticket(number), command);
     }
 
     fn release(&mut self, _: Time, (pce, id): Self::Lightpath) {
@@ -170,9 +179,11 @@ impl Carrier for Distributed<'_> {
         self.world.command(pce, NO_CALL, Command::SetLink(self.network.links[link].1.clone(), service));
     }
 
-    fn border_slots_in_use(&self) -> usize {
-        let borders = self.links.iter().take(self.network.topology.edges.len());
-        borders.map(|(pce, link)| self.world.pces[*pce].engine.domain().slots_in_use(*link)).sum()
+    fn edges(&self) -> impl Iterator<Item = (&Domain, LinkId)> {
+        self.links
+            .iter()
+            .take(self.network.topology.edges.len())
+            .map(|(pce, link)| (self.world.pces[*pce].engine.domain(), *link))
     }
 
     fn next_outcome(&mut self, limit: Time) -> Option<Outcome<Self::Lightpath>> {
@@ -182,14 +193,29 @@ impl Carrier for Distributed<'_> {
                     Answer::Created(PathReport { id, path: Some(path), .. }) => {
                         (path.backtracks, Ok(Carried { lightpath: (pce, id), domains: path.chain.len() }))
                     }
+                    Answer::Offered(id, _) => {
+                        let delay = Duration::from_secs_f64(
+                            self.signalling.map_or(0.0, |signalling| signalling.delay_seconds),
+                        );
+                        self.signalled.add(self.world.now + delay, (pce, number, id));
+                        continue;
+                    }
+                    // So many answers were out at once that the PCE forgot this one.
+                    Answer::Failed(Failure::UnknownLightpath(_)) => (0, Err(Cause::Deadline)),
                     Answer::Failed(Failure::Blocked { cause, backtracks }) => (backtracks, Err(cause)),
                     _ => continue,
                 };
                 return Some(Outcome { number, time: self.world.now, backtracks, result });
             }
-            if self.world.step(limit).is_none() {
-                self.world.now = self.world.now.max(limit);
-                return None;
+            let until = limit.min(self.signalled.next_time());
+            if self.world.step(until).is_none() {
+                self.world.now = self.world.now.max(until);
+                let (_, (pce, number, id)) = self.signalled.pop_until(until)?;
+                self.world.command(
+                    pce,
+                    Ticket(number),
+                    Command::Confirm(id, Name::number(number as usize), Default::default()),
+                );
             }
         }
     }

@@ -7,14 +7,17 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::central::Central;
-use super::distributed::{Distributed, LinkDelay};
+use super::demand::Signals;
+use super::distributed::{Distributed, LinkDelay, Signalling};
 use super::failures::{Cuts, Failures};
+use super::prepared::Prepared;
 use super::replication::{self, Counts};
 use super::results::Point;
-use super::traffic::{self, Pairs, Stream};
-use crate::federation::{Scheme, Time, Wishes};
+use super::traffic::{self, Holding, Stream};
+use crate::domain::Routing;
+use crate::federation::{Scheme, Time, Tuning, Wishes};
 use crate::spectrum::{Direction, Grid};
-use crate::topology::{self, Demands, Endpoint, Name, Problem, Topology};
+use crate::topology::{Demands, Problem, Topology};
 
 /// When calls begin. Routes have converged long before, at any link delay that is allowed.
 const START: Time = Time(3_600_000_000);
@@ -23,11 +26,12 @@ const SHORTEST_MEAN_GAP_SECONDS: f64 = 1e-4;
 const LONGEST_RUN_SECONDS: f64 = 1e12;
 const MOST_RUNS: usize = 1_000_000;
 
-/// A scheme that PCEs run, or the yardstick.
+/// A scheme that PCEs run, the yardstick, or one domain's policy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contender {
     Scheme(Scheme),
     Central,
+    Policy(Routing),
 }
 
 pub struct Network {
@@ -42,13 +46,19 @@ pub struct Parameters {
     pub contenders: Vec<Contender>,
     /// In Erlang, over the whole network.
     pub loads: Vec<f64>,
-    pub wavelengths: u16,
+    pub grid: Grid,
+    /// The topology is one operator's network.
+    pub single_domain: bool,
+    /// Inside each domain, under a scheme.
+    pub routing: Routing,
+    pub signals: Signals,
+    pub signalling: Option<Signalling>,
     /// Counted in each replication.
     pub calls: u64,
     pub warm_up: Option<u64>,
     pub replications: u32,
     pub seed: u64,
-    pub holding_seconds: f64,
+    pub holding: Holding,
     pub direction: Direction,
     pub link_delay: LinkDelay,
     pub failures: Option<Failures>,
@@ -58,17 +68,6 @@ pub struct Parameters {
 pub struct Experiment {
     pub networks: Vec<Network>,
     pub parameters: Parameters,
-}
-
-/// What all the runs on one topology share.
-pub struct Prepared<'a> {
-    pub name: &'a str,
-    pub topology: &'a Topology,
-    pub grid: Grid,
-    pub domains: Vec<topology::Network>,
-    pub pairs: Pairs,
-    /// What can be cut, each with a site that has it: the border links, and then the links of real interiors.
-    pub links: Vec<(usize, Name)>,
 }
 
 impl Contender {
@@ -84,6 +83,7 @@ impl fmt::Display for Contender {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Scheme(scheme) => scheme.fmt(f),
+            Self::Policy(routing) => routing.fmt(f),
             Self::Central => f.pad("central"),
         }
     }
@@ -106,7 +106,7 @@ impl Parameters {
 
     fn check(&self, networks: usize) -> Result<(), Problem> {
         for load in &self.loads {
-            let gap = self.holding_seconds / load;
+            let gap = self.holding.mean_seconds / load;
             if gap < SHORTEST_MEAN_GAP_SECONDS {
                 return Err(Problem::new(format!(
                     "at {load} Erlang, calls would come faster than the limit of 10,000 a second"
@@ -138,37 +138,7 @@ impl Parameters {
     }
 }
 
-impl<'a> Prepared<'a> {
-    pub fn new(
-        Network { name, topology, demands }: &'a Network,
-        parameters: &Parameters,
-    ) -> Result<Self, Problem> {
-        if parameters.link_delay == LinkDelay::Fibre
-            && topology.edges.iter().any(|edge| edge.fibre.km.is_none())
-        {
-            let problem = Problem::new("the topology lacks the lengths that `--link-delay fibre` needs");
-            return Err(problem.help("give a fixed delay, such as --link-delay 2ms"));
-        }
-        let grid = Grid { slots: parameters.wavelengths, ..Grid::default() };
-        let domains = topology.networks(grid)?;
-        let endpoints = topology.sites.iter().zip(&domains).map(|(site, domain)| {
-            let open = domain.nodes.iter().filter(|node| node.endpoint);
-            open.map(|node| Endpoint { domain: site.name.clone(), node: node.name.clone() }).collect()
-        });
-        let pairs = Pairs::new(endpoints.collect(), demands.as_ref())?;
-        let mut links: Vec<_> =
-            topology.edges.iter().map(|edge| (edge.ends[0].site, edge.fibre.name.clone())).collect();
-        for (index, site) in topology.sites.iter().enumerate() {
-            links.extend(
-                site.interior
-                    .iter()
-                    .flat_map(|interior| &interior.links)
-                    .map(|link| (index, link.fibre.name.clone())),
-            );
-        }
-        Ok(Self { name, topology, grid, domains, pairs, links })
-    }
-
+impl Prepared<'_> {
     fn run(
         &self,
         parameters: &Parameters,
@@ -177,23 +147,30 @@ impl<'a> Prepared<'a> {
         replication: u32,
         progress: &impl Fn(u64),
     ) -> Counts {
-        let Parameters { seed, direction, calls, .. } = *parameters;
+        let Parameters { seed, calls, .. } = *parameters;
         let random = |stream| traffic::random(seed, replication, stream);
-        let traffic =
-            traffic::calls(&self.pairs, load, parameters.holding_seconds, START, random(Stream::Calls));
+        let traffic = traffic::calls(
+            &self.pairs,
+            self.demands.len(),
+            load,
+            parameters.holding,
+            START,
+            random(Stream::Calls),
+        );
         let counted = parameters.warm_up_at(load)..parameters.warm_up_at(load) + calls;
         let cuts = Cuts::new(parameters.failures, self.links.len(), START, random(Stream::Cuts));
-        match contender {
+        let (scheme, routing) = match contender {
             Contender::Central => {
-                replication::run(&mut Central::new(self, direction), traffic, cuts, counted, progress)
+                return replication::run(self, &mut Central::new(self), traffic, cuts, counted, progress);
             }
-            Contender::Scheme(scheme) => {
-                let (tuning, seed) = (scheme.tuning(&parameters.wishes), random(Stream::Engines).random());
-                let mut carrier =
-                    Distributed::new(self, &tuning, direction, parameters.link_delay, seed, START);
-                replication::run(&mut carrier, traffic, cuts, counted, progress)
-            }
-        }
+            Contender::Scheme(scheme) => (scheme, parameters.routing),
+            Contender::Policy(routing) => (Scheme::default(), routing),
+        };
+        let (tuning, seed) =
+            (Tuning { routing, ..scheme.tuning(&parameters.wishes) }, random(Stream::Engines).random());
+        let mut carrier = Distributed::new(self, &tuning, parameters.link_delay, seed, START);
+        carrier.signalling = parameters.signalling;
+        replication::run(self, &mut carrier, traffic, cuts, counted, progress)
     }
 }
 

@@ -4,11 +4,13 @@ mod agenda;
 mod carrier;
 mod central;
 mod control;
+mod demand;
 mod disk;
 mod distributed;
 mod experiment;
 mod failures;
 pub mod faults;
+mod prepared;
 pub mod promises;
 mod replication;
 pub mod report;
@@ -20,8 +22,10 @@ mod world;
 #[cfg(test)]
 mod tests;
 
-pub use distributed::LinkDelay;
+pub use demand::Signals;
+pub use distributed::{LinkDelay, Signalling};
 pub use experiment::{Contender, Experiment, Network, Parameters};
 pub use failures::Failures;
 pub use results::Point;
+pub use traffic::Holding;
 pub use world::{Conditions, World};

@@ -1,6 +1,7 @@
 //! Checks the promises from outside, with a view of every domain that no PCE has.
 
 use super::{Conditions, World};
+use crate::domain::Quality;
 use crate::federation::{ConnectionId, Engine, Path, Stage, State};
 
 /// *Exclusive*, within one domain. It holds at every moment.
@@ -44,7 +45,7 @@ fn is_orphaned<C: Conditions>(world: &World<C>, id: ConnectionId, path: &Path) -
 
 /// Every domain on the chain has the connection, on one channel and with segments that meet.
 fn whole<C: Conditions>(world: &World<C>, id: ConnectionId, path: &Path) -> Result<(), String> {
-    let mut arriving_by = None;
+    let (mut arriving_by, mut quality) = (None, Quality::default());
     for engine in chain_of(world, path) {
         let there = engine.name();
         let is_source = *there == path.query.source.domain;
@@ -64,6 +65,10 @@ fn whole<C: Conditions>(world: &World<C>, id: ConnectionId, path: &Path) -> Resu
             return Err(format!("Continuous: in {there} it does not reach its endpoint"));
         }
         arriving_by = segment.exit;
+        quality = quality + engine.added_by(part);
+    }
+    if !quality.within(path.query.limit) {
+        return Err(format!("its {quality:?} is past its limit"));
     }
     arriving_by.map_or(Ok(()), |link| Err(format!("Continuous: it ends on the border link {link}")))
 }

@@ -9,7 +9,9 @@ use super::agenda::Agenda;
 use super::carrier::{Carrier, Outcome};
 use super::control::ControlLoad;
 use super::failures::{Cuts, Outages};
+use super::prepared::Prepared;
 use super::traffic::Call;
+use crate::domain::{Need, Way};
 use crate::federation::Cause;
 
 /// How many calls go by between reports of progress.
@@ -33,6 +35,10 @@ pub struct Counts {
     /// How often the border links were looked at, and the slots seen in use, summed.
     pub looks: u64,
     pub border_slots_seen: u64,
+    /// Summed over the looks and the fibres, if channels can be wider than a slot.
+    pub fragmentation: f64,
+    pub bandwidth_offered: f64,
+    pub bandwidth_blocked: f64,
     pub outages: Outages,
     pub control: ControlLoad,
 }
@@ -42,7 +48,22 @@ impl Counts {
         self.blocked.iter().sum()
     }
 
-    fn add<L>(&mut self, call: &Call, outcome: &Outcome<L>) {
+    fn look(&mut self, carrier: &impl Carrier, wide: bool) {
+        self.looks += 1;
+        for (domain, link) in carrier.edges() {
+            self.border_slots_seen += domain.slots_in_use(link) as u64;
+            if wide {
+                self.fragmentation += [Way::Out, Way::In]
+                    .map(|way| domain.free(link, way, &Need::LEAST).fragmentation())
+                    .iter()
+                    .sum::<f64>();
+            }
+        }
+    }
+
+    fn add<L>(&mut self, call: &Call, bandwidth: f64, outcome: &Outcome<L>) {
+        self.bandwidth_offered += bandwidth;
+        self.bandwidth_blocked += if outcome.result.is_err() { bandwidth } else { 0.0 };
         self.calls += 1;
         self.backtracked += u64::from(outcome.backtracks > 0);
         match &outcome.result {
@@ -59,13 +80,14 @@ impl Counts {
 
 /// Traffic goes on until the last counted call has its answer, so that call meets what the others met.
 pub fn run<C: Carrier>(
+    network: &Prepared,
     carrier: &mut C,
     mut traffic: impl Iterator<Item = Call>,
     mut cuts: Cuts,
     counted: Range<u64>,
     progress: &impl Fn(u64),
 ) -> Counts {
-    let mut counts = Counts::default();
+    let (mut counts, wide) = (Counts::default(), network.demands.iter().any(|demand| demand.width > 1));
     let (mut open, mut departures) = (FxHashMap::<u64, Call>::default(), Agenda::default());
     let (mut next, mut number) = (traffic.next(), 0);
     while let Some(arriving) = next.filter(|_| counts.calls < counted.end - counted.start) {
@@ -73,7 +95,7 @@ pub fn run<C: Carrier>(
         if let Some(outcome) = carrier.next_outcome(until) {
             let Some(call) = open.remove(&outcome.number) else { continue };
             if counted.contains(&outcome.number) {
-                counts.add(&call, &outcome);
+                counts.add(&call, network.demands[call.demand].bandwidth, &outcome);
             }
             if let Ok(carried) = outcome.result {
                 departures.add(outcome.time + call.holding, carried.lightpath);
@@ -87,8 +109,7 @@ pub fn run<C: Carrier>(
                 carrier.take_tallies();
             }
             if counted.contains(&number) && (number - counted.start).is_multiple_of(LOOK_EVERY) {
-                counts.looks += 1;
-                counts.border_slots_seen += carrier.border_slots_in_use() as u64;
+                counts.look(carrier, wide);
             }
             open.insert(number, arriving);
             carrier.request(number, &arriving);

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::experiment::{Contender, Parameters, Prepared};
+use super::experiment::{Contender, Parameters};
+use super::prepared::Prepared;
 use super::replication::Counts;
 use super::statistics::{Estimate, ratio};
 use crate::federation::Cause;
@@ -20,6 +21,10 @@ pub struct Point {
     pub blocking: f64,
     pub blocking_ci95: Option<f64>,
     pub blocking_by_cause: BTreeMap<&'static str, f64>,
+    pub bandwidth_blocking: f64,
+    pub bandwidth_blocking_ci95: Option<f64>,
+    pub fragmentation: f64,
+    pub stolen: Option<f64>,
     pub backtrack_probability: f64,
     pub backtrack_probability_ci95: Option<f64>,
     pub backtracks_per_backtracked_call: f64,
@@ -70,7 +75,8 @@ impl Point {
         let hit = total(&|run| run.outages.hit as f64);
         let restored = total(&|run| run.outages.restored as f64);
         let of_cuts = |amount, per| (per > 0.0).then(|| amount / per);
-        let slots = 2.0 * network.topology.edges.len() as f64 * f64::from(parameters.wavelengths);
+        let fibres_seen = 2.0 * network.topology.edges.len() as f64 * total(&|run| run.looks as f64);
+        let bandwidth = estimate(&|run| ratio(run.bandwidth_blocked, run.bandwidth_offered));
         Self {
             topology: network.name.into(),
             scheme: contender.to_string(),
@@ -80,6 +86,12 @@ impl Point {
             blocking: blocking.mean,
             blocking_ci95: blocking.ci95,
             blocking_by_cause: by_cause.into_iter().collect(),
+            bandwidth_blocking: bandwidth.mean,
+            bandwidth_blocking_ci95: bandwidth.ci95,
+            fragmentation: ratio(total(&|run| run.fragmentation), fibres_seen),
+            stolen: parameters
+                .signalling
+                .map(|_| per_call(&|run| run.blocked[Cause::Contention as usize]).mean),
             backtrack_probability: rescued.mean,
             backtrack_probability_ci95: rescued.ci95,
             backtracks_per_backtracked_call: ratio(
@@ -90,7 +102,7 @@ impl Point {
             mean_chain_length: ratio(total(&|run| run.domains as f64), carried),
             link_utilisation: ratio(
                 total(&|run| run.border_slots_seen as f64),
-                total(&|run| run.looks as f64) * slots,
+                fibres_seen * f64::from(network.grid.slots),
             ),
             setup_time_ms: ratio(total(&|run| run.set_up.as_secs_f64() * 1e3), carried),
             messages_per_call: messages.mean,

@@ -1,8 +1,9 @@
 use std::time::Duration;
 
 use super::*;
+use crate::domain::{Algorithm, Metric, Routing};
 use crate::federation::{Scheme, Wishes};
-use crate::spectrum::Direction;
+use crate::spectrum::{Direction, Grid};
 use crate::topology;
 
 const FEDERATED: Contender = Contender::Scheme(Scheme::Federated);
@@ -14,12 +15,16 @@ fn experiment(topology: &str, adjust: impl FnOnce(&mut Parameters)) -> Experimen
     let mut parameters = Parameters {
         contenders: Contender::ALL.into(),
         loads: vec![140.0],
-        wavelengths: 16,
+        grid: Grid { slots: 16, ..Grid::default() },
+        single_domain: false,
+        routing: Routing::default(),
+        signals: Signals::default(),
+        signalling: None,
         calls: 10_000,
         warm_up: None,
         replications: 4,
         seed: 1,
-        holding_seconds: 120.0,
+        holding: Holding { mean_seconds: 120.0, truncated: false },
         direction: Direction::OneWay,
         link_delay: LinkDelay::Fixed(Duration::ZERO),
         failures: None,
@@ -43,7 +48,7 @@ fn one_link_blocks_as_erlang_b_says_and_carries_the_rest() {
     for (direction, load) in [(Direction::Both, 6.0), (Direction::OneWay, 12.0)] {
         let points = run(&experiment("a,b,100", |parameters| {
             (parameters.direction, parameters.loads) = (direction, vec![load]);
-            (parameters.wavelengths, parameters.replications) = (8, 10);
+            (parameters.grid.slots, parameters.replications) = (8, 10);
         }));
         let exact = erlang_b(6.0, 8);
         for point in &points {
@@ -102,7 +107,7 @@ fn set_up_takes_two_round_trips_and_overlapping_requests_compete() {
         let experiment = experiment("a,b,1000", |parameters| {
             (parameters.contenders, parameters.loads, parameters.direction) =
                 (vec![FEDERATED], vec![2.0], Direction::Both);
-            (parameters.link_delay, parameters.holding_seconds, parameters.calls) =
+            (parameters.link_delay, parameters.holding.mean_seconds, parameters.calls) =
                 (delay.parse().unwrap(), holding_seconds, 500);
         });
         run(&experiment).remove(0)
@@ -174,4 +179,75 @@ fn cut_lightpaths_are_restored_at_once_on_a_ring_and_only_by_the_repair_on_a_lin
         assert!((point.restored_share.unwrap() - 0.75).abs() < 0.04, "{point:?}");
         assert!((point.restoration_time_ms.unwrap() / 30_000.0 - 1.0).abs() < 0.12, "{point:?}");
     }
+}
+
+fn one_domain(topology: &str, load: f64, adjust: impl FnOnce(&mut Parameters)) -> Point {
+    let ksp = Routing { algorithm: Algorithm::Ksp, metric: Metric::Km, ..Routing::default() };
+    let experiment = experiment(topology, |parameters| {
+        (parameters.single_domain, parameters.contenders, parameters.loads) =
+            (true, vec![Contender::Policy(ksp)], vec![load]);
+        adjust(parameters);
+    });
+    run(&experiment).remove(0)
+}
+
+/// The figures are those of Flex Net Sim, and of Doherty and others' review of reinforcement learning.
+#[test]
+fn one_domain_blocks_as_other_simulators_do_on_the_fixed_and_the_flexible_grid() {
+    let fixed = one_domain("nsfnet-21", 220.0, |parameters| {
+        (parameters.grid.slots, parameters.direction, parameters.calls) = (40, Direction::Both, 40_000)
+    });
+    assert!(
+        (100.0 * fixed.blocking - 3.19).abs() <= 0.15 + 100.0 * fixed.blocking_ci95.unwrap(),
+        "{fixed:?}"
+    );
+
+    let mut flexible = experiment("nsfnet-22", |parameters| {
+        parameters.contenders = vec![Contender::Policy(Routing {
+            algorithm: Algorithm::Ksp,
+            metric: Metric::Km,
+            ..Routing::default()
+        })];
+        (parameters.single_domain, parameters.loads, parameters.holding.truncated) =
+            (true, vec![250.0], true);
+        (parameters.grid.slots, parameters.grid.spacing_mhz, parameters.signals) =
+            (100, 12_500, Signals::deeprmsa());
+    });
+    flexible.networks[0].topology.optics.guard_ghz = 12.5;
+    let flexible = run(&flexible).remove(0);
+    assert!(
+        (100.0 * flexible.blocking - 5.0).abs() <= 0.5 + 100.0 * flexible.blocking_ci95.unwrap(),
+        "{flexible:?}"
+    );
+    assert!(flexible.bandwidth_blocking > flexible.blocking && flexible.fragmentation > 0.1, "{flexible:?}");
+}
+
+#[test]
+fn wavelengths_are_stolen_during_signalling_unless_the_hold_outlasts_it() {
+    let stolen = |pre_reservation_seconds| {
+        let signalling = Some(Signalling { delay_seconds: 1.0, pre_reservation_seconds });
+        one_domain("nsfnet-21", 60.0, |parameters| {
+            (parameters.signalling, parameters.calls) = (signalling, 2000)
+        })
+        .stolen
+        .unwrap()
+    };
+
+    let (without, short, long) = (stolen(0.0), stolen(0.5), stolen(3.0));
+    assert!(without > short && short > 0.0 && long == 0.0, "{without} {short} {long}");
+}
+
+#[test]
+fn wide_calls_under_a_limit_block_between_domains_as_under_a_central_pce() {
+    let mut experiment = experiment("nsfnet", |parameters| {
+        (parameters.contenders, parameters.loads, parameters.calls) =
+            (vec![Contender::Central, FEDERATED], vec![10.0], 1000);
+        parameters.signals =
+            Signals { widths_ghz: vec![50.0, 100.0], min_gsnr_db: Some(12.0), ..Signals::default() };
+    });
+    experiment.networks[0].topology.optics.span_km = Some(80.0);
+
+    let points = run(&experiment);
+    assert!(points[0].blocking_by_cause["signal-quality"] > 0.05, "{points:?}");
+    assert!((points[1].blocking - points[0].blocking).abs() < 0.01, "{points:?}");
 }

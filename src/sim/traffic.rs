@@ -18,6 +18,27 @@ pub struct Call {
     pub arrival: Time,
     pub holding: Duration,
     pub ends: [Place; 2],
+    /// Which kind of call it is.
+    pub demand: usize,
+}
+
+/// An exponential holding time.
+#[derive(Clone, Copy, Debug)]
+pub struct Holding {
+    pub mean_seconds: f64,
+    /// One of twice the mean or more is drawn again, and calls come no faster for it.
+    pub truncated: bool,
+}
+
+impl Holding {
+    fn draw(self, random: &mut Random) -> Duration {
+        loop {
+            let time = exponential(random, self.mean_seconds);
+            if !self.truncated || time.as_secs_f64() < 2.0 * self.mean_seconds {
+                return time;
+            }
+        }
+    }
 }
 
 /// Between whom the calls are.
@@ -96,14 +117,16 @@ pub fn exponential(random: &mut Random, mean_seconds: f64) -> Duration {
 /// Calls without end, from `start` on.
 pub fn calls(
     pairs: &Pairs,
+    demands: usize,
     load: f64,
-    holding_seconds: f64,
+    holding: Holding,
     start: Time,
     mut random: Random,
 ) -> impl Iterator<Item = Call> {
     let mut arrival = start;
     std::iter::repeat_with(move || {
-        arrival = arrival + exponential(&mut random, holding_seconds / load);
-        Call { arrival, holding: exponential(&mut random, holding_seconds), ends: pairs.draw(&mut random) }
+        arrival = arrival + exponential(&mut random, holding.mean_seconds / load);
+        let (holding, ends) = (holding.draw(&mut random), pairs.draw(&mut random));
+        Call { arrival, holding, ends, demand: if demands > 1 { random.random_range(0..demands) } else { 0 } }
     })
 }

@@ -2,21 +2,10 @@
 
 use std::fmt;
 
-use super::{Channel, MAX_SLOTS, Slot, SlotSet};
+use super::{Channel, MAX_SLOTS, SlotSet};
 
 /// Every G.694.1 grid is anchored at 193.1 THz.
-const ANCHOR_MHZ: i64 = 193_100_000;
-
-/// By the channel spacing codes of RFC 6205, from 1.
-const LABEL_SPACINGS_MHZ: [u32; 4] = [100_000, 50_000, 25_000, 12_500];
-
-/// The frequency of a DWDM lambda label.
-pub fn label_mhz(label: u32) -> Option<i64> {
-    let step = LABEL_SPACINGS_MHZ
-        .get(((label >> 25 & 0xf) as usize).checked_sub(1)?)
-        .filter(|_| label >> 29 == 1)?;
-    Some(ANCHOR_MHZ + i64::from(label as i16) * i64::from(*step))
-}
+pub(super) const ANCHOR_MHZ: i64 = 193_100_000;
 
 /// Equally spaced slots. Frequencies are whole megahertz, so that two grids compare exactly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,19 +59,13 @@ impl Grid {
         u64::from(self.first_mhz) + half_slots * u64::from(self.spacing_mhz) / 2
     }
 
-    /// A slot as the lambda label of RFC 6205: the DWDM grid, the spacing's code, and how many steps
-    /// of that spacing lie between 193.1 THz and the slot.
-    pub fn label(&self, slot: Slot) -> u32 {
-        let step = self.spacing_mhz.min(100_000);
-        let code = LABEL_SPACINGS_MHZ.iter().position(|spacing| *spacing == step).unwrap_or(0) as u32 + 1;
-        let n = (self.centre_mhz(Channel { first: slot, width: 1 }) as i64 - ANCHOR_MHZ) / i64::from(step);
-        1 << 29 | code << 25 | u32::from(n as u16)
+    /// Whether its slots are the 12.5 GHz slices of which flexible channels are made.
+    pub fn is_flexible(&self) -> bool {
+        self.spacing_mhz == super::WIDTH_STEP_MHZ
     }
 
-    /// `None` unless the label is at the centre of one of this grid's slots.
-    pub fn slot_of(&self, label: u32) -> Option<Slot> {
-        let (offset, spacing) = (label_mhz(label)? - i64::from(self.first_mhz), i64::from(self.spacing_mhz));
-        Slot::try_from(offset / spacing).ok().filter(|slot| offset % spacing == 0 && *slot < self.slots)
+    pub fn width_ghz(&self, slots: u16) -> f64 {
+        f64::from(slots) * f64::from(self.spacing_mhz) / 1e3
     }
 
     pub fn centre_thz(&self, channel: Channel) -> f64 {
@@ -106,17 +89,6 @@ mod tests {
         let centre = |first, width| Grid::default().centre_thz(Channel { first, width });
         assert_eq!([centre(0, 1), centre(20, 1), centre(79, 1)], [192.1, 193.1, 196.05]);
         assert_eq!(centre(20, 2), 193.125);
-    }
-
-    #[test]
-    fn labels_count_steps_from_the_anchor() {
-        let grid = Grid::default();
-        // RFC 6205, appendix A: 193.35 THz is n = 5 at 50 GHz.
-        assert_eq!([grid.label(25), grid.label(0)], [0x2400_0005, 0x2400_ffec]);
-        assert_eq!(
-            [0x2400_ffec, 0x2200_0001, 0x2600_0001, 0x2400_0100, 5].map(|label| grid.slot_of(label)),
-            [Some(0), Some(22), None, None, None]
-        );
     }
 
     #[test]

@@ -1,9 +1,11 @@
 //! The optical spectrum: a grid of slots, channels on it, and sets of slots.
 
 mod grid;
+mod label;
 mod slots;
 
-pub use grid::{Grid, label_mhz};
+pub use grid::Grid;
+pub use label::{Label, WIDTH_STEP_MHZ};
 pub use slots::SlotSet;
 
 use serde::{Deserialize, Serialize};
@@ -22,6 +24,10 @@ pub struct Channel {
 }
 
 impl Channel {
+    pub fn single(slot: Slot) -> Self {
+        Self { first: slot, width: 1 }
+    }
+
     pub fn slots(self) -> SlotSet {
         SlotSet::range(self.first, self.first.saturating_add(self.width))
     }
@@ -34,4 +40,14 @@ pub enum Direction {
     OneWay,
     #[default]
     Both,
+}
+
+/// A ratio in decibels.
+pub fn decibels(ratio: f64) -> f64 {
+    10.0 * ratio.log10()
+}
+
+/// Decibels as a ratio.
+pub fn linear(decibels: f64) -> f64 {
+    10f64.powf(decibels / 10.0)
 }

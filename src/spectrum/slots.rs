@@ -24,7 +24,15 @@ impl SlotSet {
 
     /// The slots from `start` up to, but not including, `end`.
     pub fn range(start: Slot, end: Slot) -> Self {
-        (start..end.min(MAX_SLOTS)).collect()
+        let below = |slot: Slot, index: usize| match usize::from(slot).saturating_sub(64 * index) {
+            bits @ ..64 => (1 << bits) - 1,
+            _ => u64::MAX,
+        };
+        let word = |index| below(end, index) & !below(start, index);
+        if usize::from(end) <= 64 * INLINE {
+            return Self { low: std::array::from_fn(word), high: None };
+        }
+        Self::from_words(std::array::from_fn(word))
     }
 
     pub fn single(slot: Slot) -> Self {
@@ -82,11 +90,21 @@ impl SlotSet {
         while covered < width && !self.is_empty() {
             let step = covered.min(width - covered).min(63);
             let shifted = |index| self.word(index) >> step | self.word(index + 1) << (64 - step);
-            let shifted = Self::from_words(std::array::from_fn(shifted));
+            let shifted = match self.high {
+                None => Self { low: std::array::from_fn(shifted), high: None },
+                Some(_) => Self::from_words(std::array::from_fn(shifted)),
+            };
             self &= &shifted;
             covered += step;
         }
         self
+    }
+
+    /// The share of its slots that lie outside its longest run.
+    pub fn fragmentation(&self) -> f64 {
+        let slots: Vec<Slot> = self.iter().collect();
+        let longest = slots.chunk_by(|a, b| a + 1 == *b).map(<[_]>::len).max();
+        longest.map_or(0.0, |longest| 1.0 - longest as f64 / slots.len() as f64)
     }
 
     /// Slot `n` is bit `n % 8` of byte `n / 8`. Trailing zero bytes are left out.
@@ -300,6 +318,14 @@ mod tests {
     fn more_bytes_than_a_fibre_has_slots_are_refused() {
         assert_eq!(SlotSet::from_bytes(&[0xff; 128]).map(|set| set.len()), Some(1024));
         assert_eq!(SlotSet::from_bytes(&[0xff; 129]), None);
+    }
+
+    #[test]
+    fn fragmentation_is_the_share_outside_the_longest_run() {
+        assert_eq!(
+            ["", "3-9", "0-2,7"].map(|set| set.parse::<SlotSet>().unwrap().fragmentation()),
+            [0.0, 0.0, 0.25]
+        );
     }
 
     #[test]

@@ -8,6 +8,7 @@ mod diversity;
 mod live;
 pub mod net;
 mod policy;
+mod quality;
 mod reservation;
 mod routes;
 mod schemes;

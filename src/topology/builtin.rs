@@ -17,6 +17,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
     built_in!("newyork", "A dense metropolitan network (SNDlib)"),
     built_in!("nobel-eu", "A European backbone (SNDlib)"),
     built_in!("nsfnet", "The NSFNET backbone (SNDlib's nobel-us)"),
+    built_in!("nsfnet-21", "NSFNET with the lengths that single-domain studies use"),
+    built_in!("nsfnet-22", "The same with one more link, as in the DeepRMSA benchmark"),
 ];
 
 pub fn built_in(name: &str) -> Option<&'static BuiltIn> {

@@ -140,7 +140,9 @@ fn the_built_in_topologies_have_their_published_sizes_and_convert_to_themselves(
         ("five-domains", 5, 5),
         ("newyork", 16, 49),
         ("nobel-eu", 28, 41),
-        ("nsfnet", 14, 21)
+        ("nsfnet", 14, 21),
+        ("nsfnet-21", 14, 21),
+        ("nsfnet-22", 14, 22)
     ]));
 }
 

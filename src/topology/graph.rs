@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::name::Namer;
 use super::network_file::{Interior, check_size, too_many_borders};
-use super::{BorderSpec, DomainId, Fibre, LinkSpec, Network, NodeSpec, Problem, limits};
+use super::{BorderSpec, DomainId, Fibre, LinkSpec, Name, Network, NodeSpec, Optics, Problem, limits};
 use crate::spectrum::Grid;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +18,8 @@ pub struct Topology {
     pub edges: Vec<Edge>,
     /// The slots per fibre that the file asks for.
     pub wavelengths: Option<u16>,
+    /// The same in every domain.
+    pub optics: Optics,
     /// What was dropped or assumed in reading it.
     pub warnings: Vec<Problem>,
 }
@@ -82,7 +84,7 @@ impl Topology {
                 format!("the topology has {parts} disconnected parts; calls between them find no route");
             warnings.push(Problem::new(message));
         }
-        Self { sites, edges, wavelengths: None, warnings }
+        Self { sites, edges, wavelengths: None, optics: Optics::default(), warnings }
     }
 
     pub fn components(&self) -> usize {
@@ -96,16 +98,63 @@ impl Topology {
         }
     }
 
+    /// The whole topology as one network, and each site's endpoints in it. A site without an interior is one
+    /// node. Nodes are numbered, with a shorter name before a longer one, so that 2 comes before 10. The
+    /// edges are the first links.
+    pub fn as_one_network(&self, grid: Grid) -> (Network, Vec<Vec<Name>>) {
+        let mut whole = Network { grid, optics: self.optics.clone(), ..Network::default() };
+        let mut order: Vec<usize> = (0..self.sites.len()).collect();
+        order.sort_by_key(|site| self.sites[*site].name.as_str().len());
+        let (mut firsts, mut endpoints, mut inside) =
+            (vec![0; order.len()], vec![Vec::new(); order.len()], Vec::new());
+        for site in order {
+            let (first, interior) = (whole.nodes.len(), self.sites[site].interior.as_ref());
+            let nodes = interior
+                .map_or(vec![NodeSpec::new(Name::number(0), true)], |interior| interior.nodes.clone());
+            whole.nodes.extend(nodes.into_iter().zip(first..).map(|(node, number)| NodeSpec {
+                name: Name::number(number),
+                address: None,
+                ..node
+            }));
+            inside.extend(
+                interior
+                    .iter()
+                    .flat_map(|interior| &interior.links)
+                    .map(|link| (site, link.ends.map(|end| first + end), &link.fibre)),
+            );
+            endpoints[site] = whole.nodes[first..]
+                .iter()
+                .filter(|node| node.endpoint)
+                .map(|node| node.name.clone())
+                .collect();
+            firsts[site] = first;
+        }
+        inside.sort_by_key(|(site, ..)| *site);
+        let between = self
+            .edges
+            .iter()
+            .map(|edge| (edge.ends.map(|end| firsts[end.site] + end.node.unwrap_or(0)), &edge.fibre));
+        let links = between.chain(inside.into_iter().map(|(_, ends, fibre)| (ends, fibre))).enumerate();
+        whole.links = links
+            .map(|(number, (ends, fibre))| LinkSpec {
+                ends,
+                fibre: Fibre { name: Name::number(number), ..fibre.clone() },
+            })
+            .collect();
+        (whole, endpoints)
+    }
+
     /// Each site's own network, in the order of `sites`.
     pub fn networks(&self, grid: Grid) -> Result<Vec<Network>, Problem> {
         self.check_federation()?;
         let mut borders = vec![Vec::new(); self.sites.len()];
         for Edge { ends: [a, b], fibre } in &self.edges {
-            borders[a.site].push((a.node, &self.sites[b.site].name, fibre));
-            borders[b.site].push((b.node, &self.sites[a.site].name, fibre));
+            borders[a.site].push((a.node, &self.sites[b.site].name, fibre.clone()));
+            borders[b.site].push((b.node, &self.sites[a.site].name, fibre.clone().reversed()));
         }
         let networks = self.sites.iter().zip(borders).zip(1..).map(|((site, borders), number)| {
-            let mut network = site.network(grid, &borders)?;
+            let mut network = site.network(grid, borders)?;
+            network.optics = self.optics.clone();
             assign_addresses(&mut network, number);
             Ok(network)
         });
@@ -122,7 +171,7 @@ impl Site {
     fn network(
         &self,
         grid: Grid,
-        borders: &[(Option<usize>, &DomainId, &Fibre)],
+        borders: Vec<(Option<usize>, &DomainId, Fibre)>,
     ) -> Result<Network, Problem> {
         let mut network = Network { grid, ..Network::default() };
         let mut node_names = Namer::default();
@@ -133,7 +182,7 @@ impl Site {
             None => network.nodes.push(NodeSpec::new(node_names.name("core"), true)),
         }
         let mut per_peer = FxHashMap::<&DomainId, usize>::default();
-        for &(node, peer, fibre) in borders {
+        for (node, peer, fibre) in borders {
             let count = per_peer.entry(peer).or_default();
             *count += 1;
             if *count > limits::LINKS_PER_PEER {
@@ -144,7 +193,7 @@ impl Site {
                 network.nodes.push(NodeSpec::new(name, false));
                 network.nodes.len() - 1
             });
-            network.borders.push(BorderSpec { node, peer: peer.clone(), fibre: fibre.clone() });
+            network.borders.push(BorderSpec { node, peer: peer.clone(), fibre });
         }
         if self.interior.is_none() {
             mesh(&mut network).map_err(|problem| {
@@ -160,7 +209,7 @@ impl Site {
 }
 
 /// Joins every node to every other. Each link then carries only what its two border links carry, so
-/// the interior never blocks.
+/// the interior never blocks. It is all one site, so the links have no length.
 fn mesh(network: &mut Network) -> Result<(), Problem> {
     let count = network.nodes.len();
     check_size(count, count * (count - 1) / 2 + network.borders.len())?;
@@ -170,7 +219,7 @@ fn mesh(network: &mut Network) -> Result<(), Problem> {
     }
     for (from, to) in (0..count).flat_map(|from| (from + 1..count).map(move |to| (from, to))) {
         let name = names.name(&format!("{}-{}", network.nodes[from].name, network.nodes[to].name));
-        network.links.push(LinkSpec { ends: [from, to], fibre: Fibre::new(name, None) });
+        network.links.push(LinkSpec { ends: [from, to], fibre: Fibre::new(name, Some(0.0)) });
     }
     Ok(())
 }

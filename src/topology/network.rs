@@ -4,12 +4,13 @@ use std::net::IpAddr;
 
 use ipnet::IpNet;
 
-use super::{DomainId, Name};
+use super::{DomainId, Name, Optics, Span};
 use crate::spectrum::{Grid, SlotSet};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Network {
     pub grid: Grid,
+    pub optics: Optics,
     pub prefixes: Vec<IpNet>,
     pub nodes: Vec<NodeSpec>,
     pub links: Vec<LinkSpec>,
@@ -23,6 +24,8 @@ pub struct NodeSpec {
     pub address: Option<IpAddr>,
     /// The slots that its transponders can tune to. `None` is all.
     pub tunes: Option<SlotSet>,
+    /// How many it has, each a transmitter and a receiver. `None` is as many as it needs.
+    pub transponders: Option<u32>,
 }
 
 /// A fibre pair between two of the network's nodes, given by their positions in `nodes`.
@@ -47,6 +50,8 @@ pub struct Fibre {
     pub metric: u32,
     pub risk_groups: Vec<Name>,
     pub barred: SlotSet,
+    /// From the link's first end, and back. Without spans of its own, the way back is like the way out.
+    pub spans: [Vec<Span>; 2],
 }
 
 /// The 32-bit FNV-1a hash. Numbers that are stored or sent depend on it, so it cannot change.
@@ -56,7 +61,7 @@ pub fn fnv(bytes: &[u8]) -> u32 {
 
 impl NodeSpec {
     pub fn new(name: Name, endpoint: bool) -> Self {
-        Self { name, endpoint, address: None, tunes: None }
+        Self { name, endpoint, address: None, tunes: None, transponders: None }
     }
 }
 
@@ -70,6 +75,14 @@ impl Fibre {
     /// The TE metric is the length in whole kilometres, or 1 where the length is unknown.
     pub fn new(name: Name, km: Option<f64>) -> Self {
         let metric = km.map_or(1, |km| (km.round() as u32).max(1));
-        Self { name, km, metric, risk_groups: Vec::new(), barred: SlotSet::EMPTY }
+        Self { name, km, metric, risk_groups: Vec::new(), barred: SlotSet::EMPTY, spans: Default::default() }
+    }
+
+    /// The same fibre pair, seen from its other end.
+    pub fn reversed(mut self) -> Self {
+        if !self.spans[1].is_empty() {
+            self.spans.reverse();
+        }
+        self
     }
 }

@@ -9,7 +9,8 @@ use toml::Spanned;
 
 use super::name::Namer;
 use super::{
-    BorderSpec, DomainId, Fibre, LinkSpec, Name, Network, NodeSpec, Problem, TomlFile, decode, limits, quoted,
+    BorderSpec, DomainId, Fibre, LinkSpec, Load, Name, Network, NodeSpec, Optics, Problem, Span, TomlFile,
+    decode, gnpy, limits,
 };
 use crate::spectrum::{Grid, Slot, SlotSet};
 
@@ -19,12 +20,22 @@ struct File {
     prefixes: Option<Spanned<Vec<IpNet>>>,
     #[serde(default)]
     grid: GridTable,
+    optics: Option<Spanned<Optics>>,
+    gnpy: Option<Spanned<GnpyTable>>,
     #[serde(default)]
     node: Vec<NodeTable>,
     #[serde(default)]
     link: Vec<LinkTable>,
     #[serde(default)]
     border: Vec<BorderTable>,
+}
+
+/// GNPy's files, which give the nodes, the links and the optics.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct GnpyTable {
+    network: String,
+    equipment: String,
 }
 
 #[derive(Default, Deserialize)]
@@ -39,10 +50,10 @@ pub struct GridTable {
 #[serde(deny_unknown_fields)]
 pub(super) struct NodeTable {
     name: Spanned<Name>,
-    #[serde(default)]
-    endpoint: bool,
+    endpoint: Option<bool>,
     address: Option<Spanned<IpAddr>>,
     tunes: Option<SlotSet>,
+    transponders: Option<u32>,
 }
 
 /// Declares a table that has the keys of a fibre pair beside its own. Serde's `flatten` would lose
@@ -59,12 +70,17 @@ macro_rules! fibre_table {
             risk_groups: Vec<Name>,
             #[serde(default)]
             barred: Vec<Spanned<i64>>,
+            #[serde(default)]
+            spans: Vec<Spanned<Span>>,
+            #[serde(default)]
+            return_spans: Vec<Spanned<Span>>,
         }
 
         impl $table {
             pub fn fibre(&self, file: TomlFile, name: Name, slots: u16) -> Result<Fibre, Problem> {
                 let km = self.km.as_ref().map(|km| file.check(km, |km| check_km(*km))).transpose()?;
-                let mut fibre = Fibre { risk_groups: self.risk_groups.clone(), ..Fibre::new(name, km) };
+                let (km, spans) = read_spans(file, km, [&self.spans, &self.return_spans])?;
+                let mut fibre = Fibre { risk_groups: self.risk_groups.clone(), spans, ..Fibre::new(name, km) };
                 if let Some(metric) = &self.metric {
                     fibre.metric = file.check(metric, |metric| check_metric(*metric))?;
                 }
@@ -78,6 +94,26 @@ macro_rules! fibre_table {
 
 fibre_table!(LinkTable { name: Option<Spanned<Name>>, from: Spanned<Name>, to: Spanned<Name> });
 fibre_table!(BorderTable { name: Spanned<Name>, node: Spanned<Name>, peer: Spanned<DomainId> });
+
+/// Spans give a link its length, or must agree with the one that it has.
+fn read_spans(
+    file: TomlFile,
+    km: Option<f64>,
+    tables: [&[Spanned<Span>]; 2],
+) -> Result<(Option<f64>, [Vec<Span>; 2]), Problem> {
+    let [out, back] = tables
+        .map(|spans| spans.iter().map(|span| file.check(span, Span::check)).collect::<Result<Vec<_>, _>>());
+    let spans = [out?, back?];
+    let total = Span::total_km(&spans[0]);
+    match (tables.map(<[_]>::first), km) {
+        ([None, Some(back)], _) => Err(file.problem(back.span(), "`return_spans` needs `spans`")),
+        ([None, None], _) => Ok((km, spans)),
+        ([Some(out), _], Some(km)) if (km - total).abs() > 1.0 + 0.01 * km => Err(file
+            .problem(out.span(), format!("the spans add up to {total} km, but the link has {km}"))
+            .help("correct them, or leave `km` out")),
+        ([Some(out), _], _) => Ok((Some(file.check(out, |_| check_km(km.unwrap_or(total)))?), spans)),
+    }
+}
 
 pub(super) fn check_km(km: f64) -> Result<f64, String> {
     if (0.0..=limits::KM).contains(&km) {
@@ -108,6 +144,21 @@ pub(super) fn check_size(nodes: usize, links: usize) -> Result<(), Problem> {
 
 /// Reads a network file, whose border links may lead only to `peers`.
 pub fn read_network(bytes: &[u8], peers: &[DomainId]) -> Result<Network, Problem> {
+    read_network_with(
+        bytes,
+        peers,
+        &|name| Err(Problem::new(format!("cannot read {name} from here"))),
+        &mut Vec::new(),
+    )
+}
+
+/// The same for a file that may name others.
+pub fn read_network_with(
+    bytes: &[u8],
+    peers: &[DomainId],
+    load: Load,
+    warnings: &mut Vec<Problem>,
+) -> Result<Network, Problem> {
     let text = decode(bytes)?;
     let file = TomlFile(&text);
     let tables: File = file.parse()?;
@@ -121,7 +172,32 @@ pub fn read_network(bytes: &[u8], peers: &[DomainId]) -> Result<Network, Problem
     });
     let mut names = Namer::default();
     claim_link_names(file, &mut names, tables.border.iter().map(|border| &border.name))?;
-    let interior = Interior::read(file, &tables.node, &tables.link, grid.slots, &mut names)?;
+    let mut optics = tables
+        .optics
+        .as_ref()
+        .map(|optics| file.check(optics, Optics::check))
+        .transpose()?
+        .unwrap_or_default();
+    let mut imported = Network::default();
+    if let Some(table) = &tables.gnpy {
+        let GnpyTable { network, equipment } = table.get_ref();
+        let read = |name: &str| {
+            load(name).map_err(|problem| Problem {
+                help: problem.help,
+                ..file.problem(table.span(), problem.message)
+            })
+        };
+        imported = gnpy::read_network(network, equipment, &read, warnings)?;
+        optics = Optics { span_km: optics.span_km, guard_ghz: optics.guard_ghz, ..imported.optics.clone() };
+        imported.links.iter_mut().for_each(|link| link.fibre.name = names.name(link.fibre.name.as_str()));
+    }
+    let interior = Interior::new(imported.nodes, imported.links).read(
+        file,
+        &tables.node,
+        &tables.link,
+        grid.slots,
+        &mut names,
+    )?;
 
     let mut borders: Vec<BorderSpec> = Vec::new();
     let mut per_peer = FxHashMap::<&DomainId, usize>::default();
@@ -149,7 +225,7 @@ pub fn read_network(bytes: &[u8], peers: &[DomainId]) -> Result<Network, Problem
         });
     }
     let prefixes = prefixes.transpose()?.unwrap_or_default();
-    Ok(Network { grid, prefixes, nodes: interior.nodes, links: interior.links, borders })
+    Ok(Network { grid, optics, prefixes, nodes: interior.nodes, links: interior.links, borders })
 }
 
 pub(super) fn too_many_borders(peer: &DomainId) -> String {
@@ -194,18 +270,24 @@ pub struct Interior {
 }
 
 impl Interior {
+    pub(super) fn new(nodes: Vec<NodeSpec>, links: Vec<LinkSpec>) -> Self {
+        Self { index: nodes.iter().map(|node| node.name.clone()).zip(0..).collect(), nodes, links }
+    }
+
+    /// Adds what the tables say. A table for a node that is there already changes the keys that it has.
     pub(super) fn read(
+        self,
         file: TomlFile,
         nodes: &[NodeTable],
         links: &[LinkTable],
         slots: u16,
         names: &mut Namer,
     ) -> Result<Self, Problem> {
-        let mut interior = Self { nodes: Vec::new(), links: Vec::new(), index: FxHashMap::default() };
+        let (mut interior, mut described) = (self, Namer::default());
         let mut addresses = FxHashMap::default();
         for table in nodes {
             let name = table.name.get_ref();
-            if interior.index.insert(name.clone(), interior.nodes.len()).is_some() {
+            if !described.claim(name.as_str()) {
                 let problem = file.problem(table.name.span(), format!("two nodes are named {name:?}"));
                 return Err(problem.help("rename or remove one of them"));
             }
@@ -215,13 +297,17 @@ impl Interior {
                 return Err(file
                     .problem(address.span(), format!("nodes {other:?} and {name:?} have the same address")));
             }
-            let address = table.address.as_ref().map(|address| *address.get_ref());
-            interior.nodes.push(NodeSpec {
-                name: name.clone(),
-                endpoint: table.endpoint,
-                address,
-                tunes: table.tunes.clone(),
+            let index = *interior.index.entry(name.clone()).or_insert_with(|| {
+                interior.nodes.push(NodeSpec::new(name.clone(), false));
+                interior.nodes.len() - 1
             });
+            interior.nodes[index] = NodeSpec {
+                name: name.clone(),
+                endpoint: table.endpoint.unwrap_or(interior.nodes[index].endpoint),
+                address: table.address.as_ref().map(|address| *address.get_ref()),
+                tunes: table.tunes.clone(),
+                transponders: table.transponders,
+            };
         }
         claim_link_names(file, names, links.iter().filter_map(|link| link.name.as_ref()))?;
         for table in links {
@@ -253,57 +339,4 @@ impl Interior {
                 .suggest(node.as_str(), self.nodes.iter().map(|node| node.name.as_str()))
         })
     }
-}
-
-pub fn write_network(network: &Network) -> String {
-    let Network { grid, prefixes, nodes, links, borders } = network;
-    let mut out = format!(
-        "prefixes = {}\n\n[grid]\nslots = {}\nspacing_ghz = {:?}\nfirst_thz = {:?}\n",
-        list(prefixes.iter().map(quoted)),
-        grid.slots,
-        f64::from(grid.spacing_mhz) / 1e3,
-        f64::from(grid.first_mhz) / 1e6,
-    );
-    out += &write_interior("", nodes, links);
-    for border in borders {
-        let ends = [("node", nodes[border.node].name.as_str()), ("peer", border.peer.as_str())];
-        out += &write_fibre("border", &border.fibre, ends);
-    }
-    out
-}
-
-/// `parent` is what the table names start with.
-pub(super) fn write_interior(parent: &str, nodes: &[NodeSpec], links: &[LinkSpec]) -> String {
-    let mut out = String::new();
-    for node in nodes {
-        out += &format!("\n[[{parent}node]]\nname = {}\n", quoted(&node.name));
-        out += if node.endpoint { "endpoint = true\n" } else { "" };
-        out.extend(node.tunes.as_ref().map(|tunes| format!("tunes = \"{tunes}\"\n")));
-        out.extend(node.address.map(|address| format!("address = \"{address}\"\n")));
-    }
-    for link in links {
-        let [from, to] = link.ends.map(|end| nodes[end].name.as_str());
-        out += &write_fibre(&format!("{parent}link"), &link.fibre, [("from", from), ("to", to)]);
-    }
-    out
-}
-
-pub(super) fn write_fibre(table: &str, fibre: &Fibre, ends: [(&str, &str); 2]) -> String {
-    let mut out = format!("\n[[{table}]]\nname = {}\n", quoted(&fibre.name));
-    out.extend(ends.map(|(key, end)| format!("{key} = {}\n", quoted(end))));
-    out.extend(fibre.km.map(|km| format!("km = {km:?}\n")));
-    if fibre.metric != Fibre::new(fibre.name.clone(), fibre.km).metric {
-        out += &format!("metric = {}\n", fibre.metric);
-    }
-    if !fibre.risk_groups.is_empty() {
-        out += &format!("risk_groups = {}\n", list(fibre.risk_groups.iter().map(quoted)));
-    }
-    if !fibre.barred.is_empty() {
-        out += &format!("barred = {}\n", list(fibre.barred.iter().map(|slot| slot.to_string())));
-    }
-    out
-}
-
-fn list(items: impl Iterator<Item = String>) -> String {
-    format!("[{}]", items.collect::<Vec<_>>().join(", "))
 }

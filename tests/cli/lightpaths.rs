@@ -57,3 +57,32 @@ fn lightpaths_outlast_a_stop_of_every_daemon() {
     }
     assert_eq!(lab.slots_in_use(), 0);
 }
+
+#[test]
+fn a_rate_a_width_and_limits_are_met_on_the_flexible_grid() {
+    let mut lab =
+        Lab::init("--topology net.csv --spacing 12.5 --guard-band 12.5 --span-km 80", "a,b,400\nb,c,2000");
+    lab.start(&["a", "b", "c"]);
+    let create = |request: &str, keys: &[&str]| {
+        let path = lab.json("a", &format!("path create core {request}"));
+        keys.iter().map(|key| path[key].to_string()).collect::<Vec<_>>().join(" ")
+    };
+
+    assert_eq!(
+        create("c/core --width 60GHz", &["wavelength", "width", "width_ghz", "latency_ms", "margin_db"]),
+        "0 6 75.0 11.76 null"
+    );
+    assert_eq!(create("b/core --rate 400G", &["wavelength", "mode", "width_ghz"]), "6 \"400G-16QAM\" 87.5");
+    assert_eq!(create("c/core --rate 400G --name fat", &["mode", "min_gsnr_db"]), "\"400G-QPSK\" 9.0");
+    let shown = lab.json("a", "path show fat");
+    assert!(
+        (shown["gsnr_db"].as_f64().unwrap() - 9.0 - shown["margin_db"].as_f64().unwrap()).abs() < 0.011,
+        "{shown}"
+    );
+
+    lab.at("a", "path create core c/core --rate 100G --name fat").fails(2, "a different lightpath");
+    lab.at("a", "path create core c/core --min-gsnr 20").fails(3, "signal quality");
+    lab.at("a", "path create core c/core --max-latency 11ms").fails(3, "limit on latency");
+    lab.at("a", "path create core c/core --rate 1.6T").fails(2, "no transceiver mode carries 1600 Gb/s");
+    lab.at("a", "path create core c/core --width 1000").fails(2, "wider than the whole grid");
+}

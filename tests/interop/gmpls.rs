@@ -171,6 +171,36 @@ fn a_lightpath_is_signalled_across_two_domains_outlasts_restarts_and_is_restored
 }
 
 #[test]
+fn a_flexible_channel_is_signalled_with_its_centre_and_width() {
+    let mut lab = Lab::init(
+        "--topology net.csv --gmpls --spacing 12.5 --wavelengths 32",
+        include_str!("two-domains.toml"),
+    );
+    up(&mut lab);
+    let mut capture = Capture::start(
+        &format!("ip netns exec {}", namespace(&lab, "y")),
+        "any",
+        &lab.path("flexible.pcapng"),
+        "-o rsvp.generalized_label_options:G694",
+    );
+
+    assert_eq!(lab.json("west", "path create a east/z --width 75")["frequency_thz"], 192.14375);
+
+    assert!(
+        cross_connects(&lab)
+            .iter()
+            .all(|(_, connection)| connection[0]["slot"] == 1 && connection[0]["width"] == 6)
+    );
+    capture.finish("rsvp.msg == 7");
+    capture.expect(
+        "rsvp.msg == 2",
+        "rsvp.wavelength.grid rsvp.wavelength.cs3 rsvp.wavelength.m rsvp.flowspec.m",
+        "3|5|75|6",
+    );
+    down(&mut lab);
+}
+
+#[test]
 fn a_weak_signal_in_one_domain_raises_the_booster_in_another() {
     let mut lab = init();
     lab.edit("east/nodes/3-z/agent.toml", "drop_loss_db = 17", "drop_loss_db = 29.9");

@@ -1,7 +1,8 @@
-//! lightfed against tshark and FRR. `tests/interop/run` starts this inside namespaces of its own.
+//! lightfed against other people's programs. `tests/interop/run` starts this inside namespaces of its own.
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod gmpls;
+mod gnpy;
 mod pcep;
 #[allow(dead_code)]
 #[path = "../cli/support.rs"]

@@ -41,6 +41,7 @@ impl Program {
     fn run(&self, operation: &str, light: &Light, mut request: Value) -> Result<Vec<u8>, String> {
         (request["operation"], request["from"], request["to"], request["slot"]) =
             (json!(operation), json!(light.from), json!(light.to), json!(light.slot));
+        request["width"] = json!(light.width);
         let (shown, give_up) = (self.program.display(), Instant::now() + self.limit);
         let mut command = Command::new(&self.program);
         command

@@ -18,7 +18,9 @@ use crate::topology::Name;
 pub struct Light {
     pub from: Option<Name>,
     pub to: Option<Name>,
+    /// The first slot, and how many it has.
     pub slot: Slot,
+    pub width: u16,
 }
 
 /// Each call returns once it is done, and may be repeated without harm.

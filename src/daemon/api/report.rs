@@ -4,7 +4,7 @@ use super::{Addresses, pb};
 use crate::daemon::core::Core;
 use crate::daemon::events::timestamp;
 use crate::domain::Service;
-use crate::federation::{Change, Engine, LightpathId, Path, PathReport, Query, Time};
+use crate::federation::{Change, Engine, Extras, LightpathId, Path, PathReport, Query, Time};
 use crate::spectrum::Direction;
 
 fn texts(items: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
@@ -78,7 +78,8 @@ pub fn links(engine: &Engine) -> Vec<pb::Link> {
         up: fibre.service != Service::Down,
         state: fibre.service.code().into(),
         used: fibre.used.iter().map(u32::from).collect(),
-        free: fibre.free as u32,
+        free: fibre.free.len() as u32,
+        fragmentation: fibre.free.fragmentation(),
         km: fibre.km,
         interface_id: fibre.interface_id,
         barred: fibre.barred.iter().map(u32::from).collect(),
@@ -91,13 +92,17 @@ pub fn lightpaths(engine: &Engine, wanted: impl Fn(LightpathId) -> bool) -> Vec<
 }
 
 pub fn lightpath(engine: &Engine, report: &PathReport) -> pb::Path {
+    let extras = engine.extras(report.id).map(|extras| &**extras);
     pb::Path {
         id: report.id.to_string(),
         state: report.state.code().into(),
         name: report.name.as_ref().map(ToString::to_string),
         pcc: engine.head_end(report.id).map(|head_end| head_end.address.to_string()),
         history: report.history.entries().iter().map(change).collect(),
-        ..report.path.as_ref().map_or_else(|| request(&report.query), |carrier| path(engine, carrier))
+        ..report
+            .path
+            .as_ref()
+            .map_or_else(|| request(engine, &report.query, extras), |carrier| path(engine, carrier, extras))
     }
 }
 
@@ -113,8 +118,16 @@ fn change((time, change): &(Time, Change)) -> pb::Change {
     pb::Change { time: timestamp(*time), event: event.into(), detail }
 }
 
-fn request(query: &Query) -> pb::Path {
+fn hundredths(value: f64) -> f64 {
+    (value * 100.0).round() / 100.0
+}
+
+fn request(engine: &Engine, query: &Query, extras: Option<&Extras>) -> pb::Path {
     pb::Path {
+        width_ghz: engine.domain().grid().width_ghz(query.width),
+        min_gsnr_db: query.limit.gsnr_db().map(hundredths),
+        max_latency_ms: query.limit.latency_ms(),
+        rate_gbps: extras.and_then(|extras| Some(extras.rate.as_ref()?.gbps)),
         source: query.source.to_string(),
         destination: query.destination.to_string(),
         one_way: query.direction == Direction::OneWay,
@@ -127,7 +140,7 @@ fn request(query: &Query) -> pb::Path {
     }
 }
 
-pub fn path(engine: &Engine, path: &Path) -> pb::Path {
+pub fn path(engine: &Engine, path: &Path, extras: Option<&Extras>) -> pb::Path {
     let segment = engine.segment(path);
     pb::Path {
         chain: texts(&*path.chain),
@@ -137,6 +150,14 @@ pub fn path(engine: &Engine, path: &Path) -> pb::Path {
         hops: texts(&segment.nodes),
         links: texts(segment.all_links()),
         cost: path.cost,
-        ..request(&path.query)
+        gsnr_db: path.quality.gsnr_db().map(hundredths),
+        margin_db: path
+            .quality
+            .gsnr_db()
+            .zip(path.query.limit.gsnr_db())
+            .map(|(has, needs)| hundredths(has - needs)),
+        latency_ms: path.quality.latency_ms(),
+        mode: extras.and_then(|extras| extras.fit_of(path)).map(|fit| fit.name.to_string()),
+        ..request(engine, &path.query, extras)
     }
 }

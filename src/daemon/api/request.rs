@@ -7,12 +7,12 @@ use tonic::Status;
 use tonic::metadata::MetadataValue;
 
 use super::{BACKTRACKS_KEY, CAUSE_KEY, pb};
-use crate::domain::Service;
+use crate::domain::{Quality, Service};
 use crate::federation::{
-    Cause, Command, Diversity, Engine, Extras, Failure, HeadEnd, LightpathId, Order, Query,
+    Cause, Command, Diversity, Engine, Extras, Failure, HeadEnd, LightpathId, Mode, Order, Query, Rate,
 };
 use crate::spectrum::Direction;
-use crate::topology::{DomainId, Endpoint, Name, did_you_mean, nearest};
+use crate::topology::{DomainId, Endpoint, Name, did_you_mean, nearest, within};
 
 pub fn name(text: &str) -> Result<Name, Status> {
     text.parse().map_err(Status::invalid_argument)
@@ -35,7 +35,29 @@ pub fn endpoint(engine: &Engine, text: &str) -> Result<Endpoint, Status> {
     Ok(Endpoint { domain: engine.name().clone(), node })
 }
 
-pub fn order(engine: &Engine, request: &pb::PathRequest) -> Result<Order, Status> {
+/// The width in slots, the limits, and the rate with its modes.
+fn signal(
+    engine: &Engine,
+    modes: &[Mode],
+    request: &pb::PathRequest,
+) -> Result<(u16, Quality, Option<Rate>), String> {
+    let (grid, optics) = (engine.domain().grid(), engine.domain().optics());
+    within("width_ghz", request.width_ghz, 0.001..=1e6)?;
+    within("rate_gbps", request.rate_gbps, 0.001..=1e6)?;
+    within("min_gsnr_db", request.min_gsnr_db, -10.0..=60.0)?;
+    within("max_latency_ms", request.max_latency_ms, 0.001..=1e6)?;
+    let width =
+        request.width_ghz.map_or(engine.domain().usual_width(), |ghz| optics.slots_for(grid, Some(ghz)));
+    if request.width_ghz.and(request.rate_gbps).is_some() {
+        return Err("a rate decides the width, so give only one of them".into());
+    } else if width > grid.slots {
+        return Err(format!("with its guard band, that is wider than the whole grid of {grid}"));
+    }
+    let rate = request.rate_gbps.map(|gbps| Rate::new(gbps, modes, grid, optics)).transpose()?;
+    Ok((width, Quality::limit(request.min_gsnr_db, request.max_latency_ms), rate))
+}
+
+pub fn order(engine: &Engine, modes: &[Mode], request: &pb::PathRequest) -> Result<Order, Status> {
     let query = Query::new(endpoint(engine, &request.source)?, endpoint(engine, &request.destination)?);
     if request.node_diverse && request.diverse_from.is_none() {
         return Err(Status::invalid_argument("node diversity needs a lightpath to be diverse from"));
@@ -61,7 +83,10 @@ pub fn order(engine: &Engine, request: &pb::PathRequest) -> Result<Order, Status
     let head_end = request.pcc.as_deref().map(str::parse::<IpAddr>).transpose();
     let head_end = head_end.map_err(|_| Status::invalid_argument("a PCEP client goes by its IP address"))?;
     let head_end = head_end.map(|address| HeadEnd { address, initiated: true, delegated: true });
+    let (width, limit, rate) = signal(engine, modes, request).map_err(Status::invalid_argument)?;
     let query = Arc::new(Query {
+        width,
+        limit,
         keyed: head_end.is_some(),
         direction: if request.one_way { Direction::OneWay } else { Direction::Both },
         diverse_from: other.map(|lightpath| Diversity::new(lightpath, request.node_diverse)),
@@ -69,7 +94,9 @@ pub fn order(engine: &Engine, request: &pb::PathRequest) -> Result<Order, Status
         via,
         ..query
     });
-    let extras = head_end.map(|head_end| Arc::new(Extras { head_end: Some(head_end), ..Extras::default() }));
+    let extras = Some(Extras { head_end, rate, ..Extras::default() })
+        .filter(|extras| *extras != Extras::default())
+        .map(Arc::new);
     Ok(Order { query, name: request.name.as_deref().map(name).transpose()?, extras })
 }
 
@@ -141,6 +168,14 @@ fn detail(engine: &Engine, query: &Query, cause: Cause) -> Option<String> {
             if query.diverse_from.is_some() || !query.avoid.is_empty() || !query.via.is_empty() =>
         {
             Some(" within the request's constraints".into())
+        }
+        Cause::SignalQuality | Cause::Latency => {
+            let both = if cause == Cause::SignalQuality && query.limit.latency_ms().is_some() {
+                " within the limit on latency"
+            } else {
+                ""
+            };
+            Some(format!("{both}; a link whose spans or length are not known counts as failing"))
         }
         Cause::NoRoute => {
             let (routes, wanted) = (engine.route_reports(), query.destination.domain.as_str());

@@ -131,10 +131,13 @@ impl pb::pce_server::Pce for Service {
     }
 
     async fn compute_path(&self, request: Request<pb::PathRequest>) -> Reply<pb::Path> {
-        let command =
-            move |core: &mut Core| request::order(&core.engine, request.get_ref()).map(Command::Compute);
-        self.run(command, |core, _, answer| match answer {
-            Answer::Computed(path) => Some(report::path(&core.engine, &path)),
+        let command = move |core: &mut Core| {
+            request::order(&core.engine, &core.config.borrow().modes, request.get_ref()).map(Command::Compute)
+        };
+        self.run(command, |core, command, answer| match (command, answer) {
+            (Command::Compute(order), Answer::Computed(path)) => {
+                Some(report::path(&core.engine, &path, order.extras.as_deref()))
+            }
             _ => None,
         })
         .await
@@ -143,7 +146,7 @@ impl pb::pce_server::Pce for Service {
     async fn create_path(&self, request: Request<pb::PathRequest>) -> Reply<pb::Path> {
         self.change("create", request, |service, request| async move {
             let command = move |core: &mut Core| {
-                let order = request::order(&core.engine, &request)?;
+                let order = request::order(&core.engine, &core.config.borrow().modes, &request)?;
                 let head_end = order.extras.as_ref().and_then(|extras| extras.head_end);
                 head_end
                     .iter()

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::federation::Scheme;
+use crate::domain::Routing;
+use crate::federation::{Mode, Scheme};
 use crate::topology::DomainId;
 
 #[derive(Deserialize)]
@@ -25,6 +26,9 @@ pub struct File {
     pub pcep: Option<super::pcep::PcepTable>,
     #[serde(default)]
     pub search: SearchTable,
+    pub routing: Option<Spanned<Routing>>,
+    #[serde(default)]
+    pub mode: Vec<Spanned<Mode>>,
     #[serde(default)]
     pub peer: Vec<PeerTable>,
 }

@@ -18,7 +18,9 @@ use file::{File, PeerTable, SearchTable};
 pub use pcep::PcepConfig;
 use source::Source;
 
-use crate::federation::{MAX_BACKTRACKS, Scheme, Settings, Tuning, Wishes};
+use crate::domain::Routing;
+use crate::federation::{MAX_BACKTRACKS, Mode, Scheme, Settings, Tuning, Wishes};
+use crate::files;
 use crate::net::tls::{self, Identity, Trust};
 use crate::topology::{self, DomainId, Problem};
 
@@ -35,11 +37,14 @@ pub struct Config {
     /// The names of the clients who may change things. `None` is all of them.
     pub operators: Option<Vec<String>>,
     pub audit: PathBuf,
+    pub modes: Vec<Mode>,
     pub pcep: Option<PcepConfig>,
     pub gmpls: Option<file::Gmpls>,
     pub peers: Vec<Arc<PeerConfig>>,
     /// What is wrong, but no reason to keep the other sessions and the lightpaths from running.
     pub faults: Vec<Problem>,
+    /// What was assumed in reading the network.
+    pub warnings: Vec<Problem>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -100,8 +105,10 @@ impl Config {
         }
 
         let names: Vec<DomainId> = peers.iter().map(|peer| peer.domain.clone()).collect();
-        let network = topology::read_network(&source.read(&file.network)?, &names)
-            .map_err(|problem| problem.in_file(source.path(&file.network).display()))?;
+        let (network_file, mut warnings) = (source.path(&file.network), Vec::new());
+        let load = |name: &str| files::read(&files::folder_of(&network_file).join(name));
+        let network = topology::read_network_with(&source.read(&file.network)?, &names, &load, &mut warnings)
+            .map_err(|problem| problem.in_file(network_file.display()))?;
         let policies = file.peer.iter().map(|table| policy::read(source, table, network.grid));
         let policies = names.into_iter().zip(policies.collect::<Result<Vec<_>, _>>()?).collect();
         let linked =
@@ -137,7 +144,13 @@ impl Config {
             }
             _ => {}
         }
-        let tuning = read_tuning(source, file.scheme, &file.search)?;
+        let routing = file
+            .routing
+            .as_ref()
+            .map(|routing| source.check(routing, Routing::check))
+            .transpose()?
+            .unwrap_or_default();
+        let tuning = Tuning { routing, ..read_tuning(source, file.scheme, &file.search)? };
         let pce_id = file.pcep.as_ref().and_then(|table| table.pce_id);
         Ok(Self {
             pcep: file
@@ -162,8 +175,10 @@ impl Config {
             clients,
             audit: source.resolve(file.api.audit_log.as_deref().unwrap_or(Path::new("audit.log"))),
             operators: file.api.operators,
+            modes: file.mode.iter().map(|mode| source.check(mode, Mode::check)).collect::<Result<_, _>>()?,
             peers,
             faults,
+            warnings,
         })
     }
 }

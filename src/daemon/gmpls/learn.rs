@@ -23,12 +23,12 @@ pub fn recall(config: &Config, records: &[Record]) -> Network {
 }
 
 impl Config {
-    /// With the `gmpls` back end, the file gives only the grid and the prefixes.
+    /// With the `gmpls` back end, the file gives only the grid, the prefixes and the optics.
     pub fn settings_with(&self, learnt: &Network) -> Settings {
         let mut settings = self.settings.clone();
         if settings.signalled {
-            let (grid, prefixes) = (settings.network.grid, settings.network.prefixes);
-            settings.network = Network { grid, prefixes, ..learnt.clone() };
+            let Network { grid, prefixes, optics, .. } = settings.network;
+            settings.network = Network { grid, prefixes, optics, ..learnt.clone() };
             settings.network.borders.retain(|border| self.peer(&border.peer).is_some());
         }
         settings
@@ -75,6 +75,9 @@ fn network_of(spans: &BTreeMap<Name, Span>, database: &Database, before: &Networ
             endpoint: !advert.transponders.is_empty(),
             address: Some(advert.address.into()),
             tunes: advert.tunes(),
+            transponders: Some(
+                advert.transponders.iter().map(|kind| kind.count).fold(0, u32::saturating_add),
+            ),
         };
         known.insert(advert.address, node);
     }

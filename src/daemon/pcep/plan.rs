@@ -10,7 +10,7 @@ use crate::codec::{Hop, Subobject};
 use crate::federation::{Diversity, Engine, Extras, Order, Path, Query, SegmentKey};
 use crate::pcep::codes::{Code, metric, no_path, rp};
 use crate::pcep::{Constraints, LabelSet, Metric, Rp};
-use crate::spectrum::Direction;
+use crate::spectrum::{Direction, WIDTH_STEP_MHZ};
 use crate::topology::{DomainId, Endpoint, Name};
 
 pub enum Refusal {
@@ -149,19 +149,24 @@ fn base(
     if !constraints.labelled_links.iter().all(is_known) {
         return Err(Refusal::Error(Code::RWA_ENCODING));
     }
+    let asked = constraints.slot_width.map(|m| (u32::from(m) * WIDTH_STEP_MHZ).div_ceil(grid.spacing_mhz));
+    let width = asked.map_or(domain.usual_width(), |slots| slots as u16);
+    if width > grid.slots {
+        return Err(Refusal::NoPath(no_path::NO_WAVELENGTH));
+    }
     let bounds = constraints.metrics.iter().filter(|metric| metric.bound && metric.kind != metric::HOPS);
     let extras = Extras {
         slots: constraints
             .label_sets
             .iter()
-            .map(|sets| LabelSet::allowed(sets, &grid))
+            .map(|sets| LabelSet::allowed(sets, &grid, width))
             .reduce(|a, b| &a & &b),
         random_slot: constraints.random_wavelength,
         max_cost: bounds.map(|bound| bound.value as u64).min(),
         ..Extras::default()
     };
     let direction = if rp.flags & rp::BIDIRECTIONAL != 0 { Direction::Both } else { Direction::OneWay };
-    Ok((Query { direction, keyed: true, ..Query::new(source, destination) }, extras))
+    Ok((Query { direction, width, keyed: true, ..Query::new(source, destination) }, extras))
 }
 
 /// An address in another domain excludes that whole domain. `None` if that cannot be done.

@@ -210,7 +210,9 @@ impl Core {
             .or_else(of_route)?
             .map(|end| plan::endpoint(&self.engine, end));
         let direction = if outline.both_ways { Direction::Both } else { Direction::OneWay };
-        Some(Query { direction, keyed: true, ..Query::new(source?, destination?) })
+        let channel = outline.label.and_then(|label| self.engine.domain().grid().channel_of(label));
+        let width = channel.map_or(self.engine.domain().usual_width(), |channel| channel.width);
+        Some(Query { direction, width, keyed: true, ..Query::new(source?, destination?) })
     }
 
     /// An order for exactly this route, if it lies within the domain.
@@ -233,7 +235,7 @@ impl Core {
         };
         let extras = Extras {
             restrictions,
-            slots: Some(SlotSet::single(domain.grid().slot_of(outline.label?)?)),
+            slots: Some(SlotSet::single(domain.grid().channel_of(outline.label?)?.first)),
             ..Extras::default()
         };
         Some(Order { extras: Some(Arc::new(extras)), ..query.into() })

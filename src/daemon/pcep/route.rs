@@ -6,7 +6,7 @@ use crate::codec::{Hop, Subobject};
 use crate::domain::Stop;
 use crate::federation::{Engine, Path, SegmentKey};
 use crate::pcep::allocation;
-use crate::spectrum::Direction;
+use crate::spectrum::{Direction, Label};
 use crate::topology::Fibre;
 
 #[derive(Clone, Copy, Default)]
@@ -45,8 +45,8 @@ pub fn segment_route(engine: &Engine, path: &Path) -> Vec<Subobject> {
     entry.map(Subobject::from).chain(own_hops(engine, path, Style::default())).collect()
 }
 
-fn label(engine: &Engine, path: &Path) -> u32 {
-    engine.domain().grid().label(path.channel.first)
+fn label(engine: &Engine, path: &Path) -> Label {
+    engine.domain().grid().label(path.channel)
 }
 
 fn labels(engine: &Engine, path: &Path) -> impl Iterator<Item = Hop> {
@@ -86,7 +86,7 @@ pub fn explicit(engine: &Engine, path: &Path, style: Style) -> Vec<Subobject> {
 pub struct Outline {
     pub nodes: Vec<IpAddr>,
     pub interfaces: Vec<u32>,
-    pub label: Option<u32>,
+    pub label: Option<Label>,
     pub both_ways: bool,
     pub keys: Vec<SegmentKey>,
 }

@@ -7,12 +7,12 @@ mod paper;
 
 use std::fmt;
 
-use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::advertise::Candidate;
 use super::exit::Exit;
 use super::{Random, Tuning, Wishes};
+use crate::domain::any_slot;
 use crate::spectrum::{Slot, SlotSet};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,8 +89,4 @@ impl fmt::Display for Scheme {
 /// The position of the best of the items that are `eligible`. The lowest rank is the best.
 fn best<T, R: Ord>(items: &[T], eligible: impl Fn(&T) -> bool, rank: impl Fn(&T) -> R) -> Option<usize> {
     (0..items.len()).filter(|index| eligible(&items[*index])).min_by_key(|index| rank(&items[*index]))
-}
-
-pub(super) fn any_slot(slots: &SlotSet, random: &mut Random) -> Option<Slot> {
-    slots.iter().nth(random.random_range(0..slots.len().max(1) as u32) as usize)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::pb::{self, envelope::Body};
-use crate::domain::Service;
+use crate::domain::{Quality, Service};
 use crate::federation::message::*;
 use crate::federation::{Cause, ConnectionId, LightpathId, PathKey, SegmentKey, StoreId, Violation};
 use crate::spectrum::{Direction, Grid, MAX_SLOTS, SlotSet};
@@ -126,6 +126,7 @@ fn search(search: pb::Search) -> Option<Search> {
         // Too many is for the engine to refuse, with a reply.
         hops_left: search.hops_left.try_into().unwrap_or(u8::MAX),
         backtracks_left: search.backtracks_left,
+        spent: search.spent.map_or(Quality::default(), |spent| quality(Some(spent))),
         time_left: Duration::from_millis(search.time_left_ms.into()),
     })
 }
@@ -145,13 +146,20 @@ fn query(query: pb::Query) -> Option<Query> {
         avoid: each(query.avoid, MAX_CHAIN, parse)?,
         via: each(query.via, MAX_CHAIN, parse)?,
         keyed: query.keyed,
+        limit: quality(query.limit),
     })
 }
 
 fn reply(reply: pb::Reply) -> Option<Reply> {
     let class = |class: pb::Class| {
         let slots = SlotSet::from_bytes(&class.slots)?;
-        Some(Class { link: parse(class.link)?, cost: class.cost, slots, key: PathKey(class.path_key) })
+        Some(Class {
+            link: parse(class.link)?,
+            cost: class.cost,
+            quality: quality(class.quality),
+            slots,
+            key: PathKey(class.path_key),
+        })
     };
     let outcome = match reply.outcome? {
         pb::reply::Outcome::Found(tree) => Ok(Tree {
@@ -162,6 +170,14 @@ fn reply(reply: pb::Reply) -> Option<Reply> {
     };
     let (lightpath, hints) = (LightpathId(reply.lightpath), link_slots(reply.hints)?);
     Some(Reply { lightpath, serial: reply.serial, backtracks: reply.backtracks, hints, outcome })
+}
+
+fn quality(quality: Option<pb::Quality>) -> Quality {
+    let pb::Quality { noise, latency_us } = quality.unwrap_or_default();
+    Quality {
+        noise: noise.unwrap_or(Quality::UNKNOWN.noise),
+        latency: latency_us.unwrap_or(Quality::UNKNOWN.latency),
+    }
 }
 
 fn cause(code: i32) -> Cause {

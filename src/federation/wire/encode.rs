@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::pb::{self, envelope::Body};
-use crate::domain::Service;
+use crate::domain::{Quality, Service};
 use crate::federation::ConnectionId;
 use crate::federation::message::*;
 use crate::spectrum::Direction;
@@ -106,6 +106,7 @@ fn search(search: &Search) -> pb::Search {
         hops_left: search.hops_left.into(),
         backtracks_left: search.backtracks_left,
         time_left_ms: millis(search.time_left),
+        spent: quality(search.spent).filter(|_| !search.query.limit.is_any()),
     }
 }
 
@@ -126,6 +127,7 @@ fn query(query: &Query) -> pb::Query {
             .map(|id| id.0)
             .collect(),
         keyed: query.keyed,
+        limit: quality(query.limit),
     }
 }
 
@@ -133,6 +135,7 @@ fn reply(reply: &Reply) -> pb::Reply {
     let class = |class: &Class| pb::Class {
         link: class.link.to_string(),
         cost: class.cost,
+        quality: quality(class.quality),
         slots: class.slots.to_bytes(),
         path_key: class.key.0,
     };
@@ -150,6 +153,12 @@ fn reply(reply: &Reply) -> pb::Reply {
         hints: link_slots(&reply.hints),
         outcome: Some(outcome),
     }
+}
+
+fn quality(quality: Quality) -> Option<pb::Quality> {
+    let (noise, latency_us) =
+        (quality.gsnr_db().map(|_| quality.noise), quality.latency_ms().map(|_| quality.latency));
+    (quality != Quality::UNKNOWN).then_some(pb::Quality { noise, latency_us })
 }
 
 fn connection(id: &ConnectionId) -> pb::Connection {

@@ -10,7 +10,7 @@ use super::Totals;
 use super::federation::random_federation;
 use super::ledger::Ledger;
 use super::weather::Weather;
-use crate::domain::Service;
+use crate::domain::{Algorithm, Assignment, Quality, Routing, Service};
 use crate::federation::*;
 use crate::sim::agenda::Agenda;
 use crate::sim::{World, promises};
@@ -42,15 +42,20 @@ pub struct Scenario {
 impl Scenario {
     pub fn new(seed: u64, traced: bool) -> Result<Self, String> {
         let mut random = Random::seed_from_u64(seed);
-        let (domains, slots) = (random.random_range(3..=6), random.random_range(2..=5));
-        let topology = random_federation(&mut random, domains).map_err(|problem| problem.to_string())?;
+        let (domains, slots) = (random.random_range(3..=6), random.random_range(2..=8));
+        let mut topology = random_federation(&mut random, domains).map_err(|problem| problem.to_string())?;
+        topology.optics.span_km = Some(20.0);
         let networks =
             topology.networks(Grid { slots, ..Grid::default() }).map_err(|problem| problem.to_string())?;
-        let settings = topology
-            .sites
-            .iter()
-            .zip(networks)
-            .map(|(site, network)| Settings::open(site.name.clone(), network, Tuning::default()));
+        let settings = topology.sites.iter().zip(networks).map(|(site, mut network)| {
+            network.nodes[0].transponders = random.random_bool(0.2).then_some(2);
+            let algorithm = if random.random_bool(0.2) { Algorithm::Ksp } else { Algorithm::Aure };
+            let assignment = Assignment::ALL.choose(&mut random).copied().unwrap_or_default();
+            let routing =
+                Routing { algorithm, assignment, k: 3, live: random.random(), ..Routing::default() };
+            Settings::open(site.name.clone(), network, Tuning { routing, ..Tuning::default() })
+        });
+        let settings = settings.collect();
         let weather = Weather {
             reads_bytes: seed.is_multiple_of(8),
             stalls: random.random_bool(0.3),
@@ -61,7 +66,7 @@ impl Scenario {
             trace: traced.then(String::new),
         };
         let (cuts, disk_losses) = (random.random_bool(0.6), random.random_bool(0.15));
-        let world = World::new(settings.collect(), weather, random.random());
+        let world = World::new(settings, weather, random.random());
         Ok(Self { world, random, ledger: Ledger::new(cuts), sequels: Agenda::default(), cuts, disk_losses })
     }
 
@@ -187,7 +192,11 @@ impl Scenario {
         let Some((source, destination)) = self.endpoint(from).zip(self.endpoint(to)) else { return };
         let query = Query {
             direction: if self.random.random() { Direction::Both } else { Direction::OneWay },
-            width: if self.random.random_bool(0.15) { 2 } else { 1 },
+            width: *[1, 1, 1, 1, 2, 2, 3].choose(&mut self.random).unwrap_or(&1),
+            limit: Quality::limit(
+                self.random.random_bool(0.15).then_some(26.0),
+                self.random.random_bool(0.1).then_some(0.4),
+            ),
             diverse_from: other.map(|(_, lightpath)| Diversity::new(lightpath, self.random.random_bool(0.3))),
             ..Query::new(source, destination)
         };

@@ -5,7 +5,7 @@ use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
 use plotters::prelude::*;
 
 const SIZE: (u32, u32) = (680, 400);
-const LEGEND_WIDTH: u32 = 140;
+const LEGEND_WIDTH: u32 = 160;
 const FONT: &str = "sans-serif";
 /// From Okabe and Ito's palette, which stays distinct with colour blindness.
 const COLOURS: [RGBColor; 7] = [

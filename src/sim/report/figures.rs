@@ -52,10 +52,31 @@ pub fn of(points: &[Point]) -> Vec<(&'static str, Chart)> {
         |p| (p.interior_bytes_per_call, p.interior_bytes_per_call_ci95),
     ];
     let rescued: Measure = |p| percent(p.backtrack_probability, p.backtrack_probability_ci95);
-    vec![
+    let mut charts = vec![
         ("blocking", chart("Blocking", "Calls blocked (%)", |p| percent(p.blocking, p.blocking_ci95), None)),
         ("backtracking", chart("Backtracking", "Calls carried after a backtrack (%)", rescued, None)),
         ("control-messages", chart("Control messages", "Messages per call", messages[0], Some(messages[1]))),
         ("control-bytes", chart("Control bytes", "Encoded bytes per call", bytes[0], Some(bytes[1]))),
-    ]
+    ];
+    // One domain sends no messages.
+    if points.iter().all(|point| point.scheme.parse::<Contender>().is_err()) {
+        charts.truncate(1);
+    }
+    if points.iter().any(|point| point.fragmentation > 0.0) {
+        let blocked: Measure = |p| percent(p.bandwidth_blocking, p.bandwidth_blocking_ci95);
+        charts.push((
+            "bandwidth-blocking",
+            chart("Bandwidth blocking", "Bandwidth blocked (%)", blocked, None),
+        ));
+        charts.push((
+            "fragmentation",
+            chart(
+                "Fragmentation",
+                "Free slots outside the longest run (%)",
+                |p| percent(p.fragmentation, None),
+                None,
+            ),
+        ));
+    }
+    charts
 }

@@ -8,22 +8,28 @@ use crate::sim::Point;
 /// is left out.
 pub fn summary(points: &[Point]) -> Vec<Vec<String>> {
     type Column = (&'static str, usize, fn(&Point) -> f64);
-    const COLUMNS: [Column; 14] = [
-        ("BACKTRACKED %", 2, |point| 100.0 * point.backtrack_probability),
-        ("EACH", 1, |point| point.backtracks_per_backtracked_call),
-        ("CHAIN", 2, |point| point.mean_chain_length),
-        ("USED %", 1, |point| 100.0 * point.link_utilisation),
-        ("SET-UP ms", 1, |point| point.setup_time_ms),
-        ("MESSAGES", 1, |point| point.messages_per_call),
-        ("UPDATES", 2, |point| point.updates_per_call),
-        ("ENTRIES", 1, |point| point.route_entries_per_call),
-        ("BYTES", 0, |point| point.bytes_per_call),
-        ("INTERIOR", 1, |point| point.interior_updates_per_call),
-        ("CUT", 0, |point| point.lightpaths_cut as f64),
-        ("RESTORED %", 1, |point| 100.0 * point.restored_share.unwrap_or(0.0)),
-        ("IN 1 s %", 1, |point| 100.0 * point.restored_within_1s_share.unwrap_or(0.0)),
-        ("MEAN ms", 1, |point| point.restoration_time_ms.unwrap_or(0.0)),
-    ];
+    const COLUMNS: [Column; 17] =
+        [
+            ("BANDWIDTH %", 3, |point| {
+                if point.fragmentation > 0.0 { 100.0 * point.bandwidth_blocking } else { 0.0 }
+            }),
+            ("FRAGMENTED %", 1, |point| 100.0 * point.fragmentation),
+            ("STOLEN %", 3, |point| 100.0 * point.stolen.unwrap_or(0.0)),
+            ("BACKTRACKED %", 2, |point| 100.0 * point.backtrack_probability),
+            ("EACH", 1, |point| point.backtracks_per_backtracked_call),
+            ("CHAIN", 2, |point| if point.mean_chain_length > 1.0 { point.mean_chain_length } else { 0.0 }),
+            ("USED %", 1, |point| 100.0 * point.link_utilisation),
+            ("SET-UP ms", 1, |point| point.setup_time_ms),
+            ("MESSAGES", 1, |point| point.messages_per_call),
+            ("UPDATES", 2, |point| point.updates_per_call),
+            ("ENTRIES", 1, |point| point.route_entries_per_call),
+            ("BYTES", 0, |point| point.bytes_per_call),
+            ("INTERIOR", 1, |point| point.interior_updates_per_call),
+            ("CUT", 0, |point| point.lightpaths_cut as f64),
+            ("RESTORED %", 1, |point| 100.0 * point.restored_share.unwrap_or(0.0)),
+            ("IN 1 s %", 1, |point| 100.0 * point.restored_within_1s_share.unwrap_or(0.0)),
+            ("MEAN ms", 1, |point| point.restoration_time_ms.unwrap_or(0.0)),
+        ];
     let shown: Vec<&Column> =
         COLUMNS.iter().filter(|(.., measure)| points.iter().any(|point| measure(point) != 0.0)).collect();
     let header = ["LOAD", "SCHEME", "BLOCKING %"].into_iter().chain(shown.iter().map(|(name, ..)| *name));

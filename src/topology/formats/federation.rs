@@ -8,15 +8,15 @@ use toml::Spanned;
 use crate::spectrum::{Grid, MAX_SLOTS};
 use crate::topology::graph::{Edge, End, Position, Site};
 use crate::topology::name::Namer;
-use crate::topology::network_file::{
-    Interior, LinkTable, NodeTable, check_size, claim_link_names, write_fibre, write_interior,
-};
-use crate::topology::{DomainId, Fibre, Name, Problem, TomlFile, Topology, quoted};
+use crate::topology::network_file::{Interior, LinkTable, NodeTable, check_size, claim_link_names};
+use crate::topology::network_writer::{write_fibre, write_interior};
+use crate::topology::{DomainId, Fibre, Name, Optics, Problem, TomlFile, Topology, quoted};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
     wavelengths: Option<Spanned<i64>>,
+    optics: Option<Spanned<Optics>>,
     domain: Vec<DomainTable>,
     #[serde(default)]
     border: Vec<LinkTable>,
@@ -39,7 +39,9 @@ pub fn recognises(text: &str) -> bool {
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
     let key = |key: &str| key != "sep" && key.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
     first.is_some_and(|line| {
-        line.starts_with("[[") || line.split_once('=').is_some_and(|(k, _)| key(k.trim()))
+        line.starts_with("[[")
+            || line.starts_with("[optics]")
+            || line.split_once('=').is_some_and(|(k, _)| key(k.trim()))
     })
 }
 
@@ -92,13 +94,29 @@ pub fn read(text: &str) -> Result<Topology, Problem> {
         }
         edges.push(Edge { ends, fibre });
     }
-    Ok(Topology { wavelengths: grid.map(|grid| grid.slots), ..Topology::new(sites, edges, Vec::new()) })
+    let optics = tables
+        .optics
+        .as_ref()
+        .map(|optics| file.check(optics, Optics::check))
+        .transpose()?
+        .unwrap_or_default();
+    Ok(Topology {
+        optics,
+        wavelengths: grid.map(|grid| grid.slots),
+        ..Topology::new(sites, edges, Vec::new())
+    })
 }
 
 fn read_site(file: TomlFile, table: &DomainTable) -> Result<Site, Problem> {
     let name = table.name.get_ref().clone();
     check_size(table.node.len(), table.link.len())?;
-    let interior = Interior::read(file, &table.node, &table.link, MAX_SLOTS, &mut Namer::default())?;
+    let interior = Interior::new(Vec::new(), Vec::new()).read(
+        file,
+        &table.node,
+        &table.link,
+        MAX_SLOTS,
+        &mut Namer::default(),
+    )?;
     let position = table.position.as_ref().map(|position| {
         file.check(position, |&[longitude, latitude]| {
             Position::new(longitude, latitude).ok_or("a position is [longitude, latitude], in degrees".into())
@@ -151,6 +169,7 @@ fn read_end(
 pub fn write(topology: &Topology) -> String {
     let mut out: String =
         topology.wavelengths.map(|slots| format!("wavelengths = {slots}\n")).unwrap_or_default();
+    out += &topology.optics.to_toml();
     for site in &topology.sites {
         out += &format!("\n[[domain]]\nname = {}\n", quoted(&site.name));
         if site.label != site.name.as_str() {

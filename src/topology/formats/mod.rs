@@ -19,6 +19,7 @@ pub enum Format {
     Federation,
     EdgeList,
     Gml,
+    Gnpy,
     GraphMl,
     NodeLink,
     SndlibNative,
@@ -39,6 +40,8 @@ impl Format {
             } else {
                 Self::GraphMl
             }
+        } else if first.starts_with('{') && text.contains("\"elements\"") && text.contains("\"from_node\"") {
+            Self::Gnpy
         } else if first.starts_with('{') {
             Self::NodeLink
         } else if first.starts_with("?SNDlib") || lines.by_ref().take(50).any(sndlib::opens_a_section) {
@@ -56,6 +59,7 @@ impl Format {
         match self {
             Self::Federation => federation::read(text),
             Self::EdgeList => edge_list::read(text),
+            Self::Gnpy => super::gnpy::read_graph(text),
             Self::Gml => gml::read(text),
             Self::GraphMl => graphml::read(text),
             Self::NodeLink => node_link::read(text),

@@ -13,7 +13,7 @@ use crate::net::pcep::Connection;
 use crate::net::pcep_client::connect;
 use crate::pcep::codes::*;
 use crate::pcep::*;
-use crate::spectrum::Grid;
+use crate::spectrum::{Channel, Grid};
 
 /// In the five-domains lab.
 const D1_A: &str = "10.0.1.2";
@@ -57,7 +57,7 @@ fn sketch(route: &[Subobject]) -> String {
         let word = match hop {
             Hop::Prefix { address, .. } => address.to_string(),
             Hop::PathKey { pce, .. } => format!("<{pce}>"),
-            Hop::Label { label, .. } => format!("λ{}", Grid::default().slot_of(*label).unwrap()),
+            Hop::Label { label, .. } => format!("λ{}", Grid::default().channel_of(*label).unwrap().first),
             _ => continue,
         };
         words.extend(Some(word).filter(|word| !words.contains(word)));

@@ -156,7 +156,8 @@ async fn a_synchronised_set_gets_diverse_paths_or_none() {
 #[tokio::test]
 async fn generalized_endpoints_and_the_wa_object_restrict_the_wavelength() {
     let lab = lab_with("hold_seconds = 0").await;
-    let (mut client, label) = (Pcc::new(&lab, 1, 1).await, |slot| Grid::default().label(slot));
+    let (mut client, label) =
+        (Pcc::new(&lab, 1, 1).await, |slot| Grid::default().label(Channel::single(slot)).0 as u32);
     let generalized = |at_source: &[u32], at_destination: &[u32]| {
         let tlvs = vec![
             Tlv::new(tlv::IPV4_ADDRESS, [10, 0, 1, 2]),
@@ -232,5 +233,27 @@ async fn an_upstream_pce_gets_a_branch_with_a_cost_for_each_entry_and_no_interio
         Some(no_path::UNKNOWN_SOURCE)
     );
     assert!(sketch(&route(&Pcc::new(&lab, 3, 1).await.ask(expand).await)).contains("10.0.3.4"));
+    lab.stop().await;
+}
+
+#[tokio::test]
+async fn a_slot_width_gets_a_flexible_label_and_holds_all_its_slots() {
+    let lab = lab_with("").await;
+    let mut client = Pcc::new(&lab, 1, 1).await;
+
+    let mut labels = Vec::new();
+    for m in [12, 6] {
+        let answer = route(&client.ask_with([D1_A, D1_B], [Body::slot_width(m)]).await);
+        labels.extend(answer.iter().find_map(|hop| {
+            if let Hop::Label { label, .. } = hop.hop { label.thz().zip(label.width_ghz()) } else { None }
+        }));
+    }
+    assert_eq!(labels[0], (192.15, 150.0));
+    assert_eq!(labels[1].1, 100.0, "75 GHz takes two slots of 50");
+    assert!(lab.clients[0].links().await.unwrap().iter().any(|link| link.used.starts_with(&[0, 1, 2])));
+    assert_eq!(
+        no_path_vector(&client.ask_with(ACROSS, [Body::slot_width(999)]).await),
+        Some(no_path::NO_WAVELENGTH)
+    );
     lab.stop().await;
 }

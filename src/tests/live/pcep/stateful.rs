@@ -100,7 +100,7 @@ async fn synchronisation_keeps_what_is_reported_books_what_is_new_and_drops_the_
     client.0.close().await;
     let before = lab.clients[0].path("kept@127.0.0.1").await.unwrap();
 
-    let label = Hop::Label { upstream: false, label: Grid::default().label(6) };
+    let label = Hop::Label { upstream: false, label: Grid::default().label(Channel::single(6)) };
     let own = [
         Hop::node(ip(D1_A)),
         label,

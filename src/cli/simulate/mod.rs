@@ -1,5 +1,7 @@
 //! `lightfed simulate`
 
+mod calls;
+
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -9,12 +11,17 @@ use serde_json::json;
 use super::Global;
 use super::numbers::{self, Loads, real, whole};
 use super::output::{align, note, progress};
-use super::topology::load;
+use super::plant::Plant;
+use crate::domain::{Algorithm, Metric, Routing};
 use crate::error::{Context, Error};
 use crate::federation::{MAX_BACKTRACKS, Tuning, Wishes};
-use crate::sim::{Contender, Experiment, Failures, LinkDelay, Network, Parameters, Point, report};
-use crate::spectrum::{Direction, MAX_SLOTS};
+use crate::sim::{
+    Contender, Experiment, Failures, Holding, LinkDelay, Network, Parameters, Point, Signalling, Signals,
+    report,
+};
+use crate::spectrum::Direction;
 use crate::{files, topology};
+use calls::{Asked, Inside, or};
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
@@ -31,9 +38,6 @@ pub struct Arguments {
     /// Erlang over the whole network: 140, or 100,140, or 20:200:20 [default: 140]
     #[arg(long, value_parser = numbers::loads)]
     load: Option<Loads>,
-    /// Per fibre [default: the topology's own number, or 16]
-    #[arg(long, value_name = "N", value_parser = whole::<u16>(1, MAX_SLOTS.into()))]
-    wavelengths: Option<u16>,
     /// Counted in each replication
     #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = whole::<u64>(1, 1_000_000_000))]
     calls: u64,
@@ -79,12 +83,20 @@ pub struct Arguments {
     /// Write CSV, settings, SVG charts and report.html here, in place of any from an earlier run
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    plant: Plant,
+    #[command(flatten)]
+    inside: Inside,
+    #[command(flatten)]
+    asked: Asked,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Preset {
     /// nobel-eu and newyork, 20 to 200 Erlang, all four schemes
     Paper,
+    /// One domain on the flexible grid: nsfnet-22, 100 slots, 25 to 100 Gb/s, ksp by km, 250 Erlang
+    Deeprmsa,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -95,33 +107,58 @@ enum Ways {
 
 impl Arguments {
     fn experiment(&self) -> Result<Experiment, Error> {
-        let sources = match &self.topology {
-            Some(source) => vec![source.as_path()],
-            None => vec![Path::new("nobel-eu"), Path::new("newyork")],
+        let (mut plant, mut routing, mut signals) =
+            (self.plant.clone(), Routing::default(), Signals::default());
+        let deeprmsa = self.preset == Some(Preset::Deeprmsa);
+        let (topologies, loads): (&[&str], _) = match self.preset {
+            Some(Preset::Paper) => {
+                (&["nobel-eu", "newyork"], (1..=10).map(|step| f64::from(20 * step)).collect())
+            }
+            Some(Preset::Deeprmsa) => {
+                (plant.wavelengths, plant.spacing, plant.guard_band) = (
+                    plant.wavelengths.or(Some(100)),
+                    plant.spacing.or(Some(12.5)),
+                    plant.guard_band.or(Some(12.5)),
+                );
+                (routing.algorithm, routing.metric, signals) =
+                    (Algorithm::Ksp, Metric::Km, Signals::deeprmsa());
+                (&["nsfnet-22"], vec![250.0])
+            }
+            None => (&[], vec![140.0]),
         };
+        let sources = self
+            .topology
+            .as_deref()
+            .map_or_else(|| topologies.iter().map(Path::new).collect(), |source| vec![source]);
         let networks =
-            sources.into_iter().map(|source| self.network(source)).collect::<Result<Vec<_>, _>>()?;
-        let mut contenders = Vec::new();
-        for contender in if self.scheme.is_empty() { &Contender::ALL[..] } else { &self.scheme } {
-            contenders.extend(Some(*contender).filter(|contender| !contenders.contains(contender)));
+            sources.into_iter().map(|source| self.network(&plant, source)).collect::<Result<Vec<_>, _>>()?;
+
+        let (policies, single_domain) =
+            (self.inside.policies(routing), self.inside.single_domain || deeprmsa && self.scheme.is_empty());
+        if policies.len() > 1 && !single_domain {
+            return Err(Error::input("several policies can be compared only with --single-domain"));
         }
-        let default_loads = match self.preset {
-            Some(Preset::Paper) => (1..=10).map(|step| f64::from(20 * step)).collect(),
-            None => vec![140.0],
-        };
         let detours = (!self.rounds.is_empty()).then(|| Tuning::check_detours(&self.rounds)).transpose();
         let parameters = Parameters {
-            contenders,
-            loads: self.load.clone().map_or(default_loads, |loads| loads.0),
-            wavelengths: self
-                .wavelengths
-                .or(networks.first().and_then(|network| network.topology.wavelengths))
-                .unwrap_or(16),
+            contenders: if single_domain {
+                policies.iter().copied().map(Contender::Policy).collect()
+            } else {
+                or(&self.scheme, &Contender::ALL)
+            },
+            loads: self.load.clone().map_or(loads, |loads| loads.0),
+            grid: plant.grid(&networks[0].topology, 16)?,
+            single_domain,
+            routing: policies[0],
+            signals: self.asked.signals(signals)?,
+            signalling: self.inside.signalling_delay.map(|delay_seconds| Signalling {
+                delay_seconds,
+                pre_reservation_seconds: self.inside.pre_reservation.unwrap_or(0.0),
+            }),
             calls: self.calls,
-            warm_up: self.warm_up,
+            warm_up: self.warm_up.or(deeprmsa.then_some(3000)),
             replications: self.replications,
             seed: self.seed,
-            holding_seconds: self.holding_time,
+            holding: Holding { mean_seconds: self.holding_time, truncated: deeprmsa },
             direction: if matches!(self.direction, Some(Ways::Both)) {
                 Direction::Both
             } else {
@@ -140,8 +177,8 @@ impl Arguments {
         Ok(Experiment { networks, parameters })
     }
 
-    fn network(&self, source: &Path) -> Result<Network, Error> {
-        let topology = load(source)?;
+    fn network(&self, plant: &Plant, source: &Path) -> Result<Network, Error> {
+        let topology = plant.topology(source)?;
         let mut demands = None;
         if let Some(path) = &self.traffic {
             let read = topology::read_demands(&files::read(path)?, &topology)
@@ -189,7 +226,8 @@ pub fn run(global: &Global, arguments: &Arguments) -> Result<(), Error> {
 }
 
 fn text(parameters: &Parameters, points: &[Point]) -> String {
-    let Parameters { wavelengths, holding_seconds, replications, calls, seed, .. } = parameters;
+    let Parameters { grid, holding, replications, calls, seed, .. } = parameters;
+    let (wavelengths, holding_seconds) = (grid.slots, holding.mean_seconds);
     let ways = if parameters.direction == Direction::Both { "both directions" } else { "one way" };
     let sections = points.chunk_by(|a, b| a.topology == b.topology).map(|points| {
         let (name, table) = (topology::printable(&points[0].topology), align(report::summary(points)));

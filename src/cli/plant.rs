@@ -1,0 +1,50 @@
+//! The flags that describe a topology's grid and fibre plant, for the commands that build on one.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::numbers::{real, whole};
+use super::topology::load;
+use crate::error::Error;
+use crate::spectrum::{Grid, MAX_SLOTS};
+use crate::topology::Topology;
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Grid and fibre plant")]
+pub struct Plant {
+    /// Slots per fibre [default: the topology's own number, or else 80 in a PCE and 16 in an experiment]
+    #[arg(long, alias = "slots", value_name = "N", value_parser = whole::<u16>(1, MAX_SLOTS.into()))]
+    pub wavelengths: Option<u16>,
+    /// The width of a slot. 12.5 is the flexible grid [default: 50]
+    #[arg(long, value_name = "GHZ")]
+    pub spacing: Option<f64>,
+    /// Added to the width of each channel
+    #[arg(long, value_name = "GHZ", value_parser = real(0.0, 1000.0))]
+    pub guard_band: Option<f64>,
+    /// Give each link without span data equal amplified spans of at most this length
+    #[arg(long, value_name = "KM", value_parser = real(1.0, 1000.0))]
+    span_km: Option<f64>,
+    /// GNPy's equipment file, which gives a GNPy topology its spans
+    #[arg(long, value_name = "FILE")]
+    equipment: Option<PathBuf>,
+}
+
+impl Plant {
+    pub fn topology(&self, source: &Path) -> Result<Topology, Error> {
+        let mut topology = load(source, self.equipment.as_deref())?;
+        topology.optics.span_km = self.span_km.or(topology.optics.span_km);
+        topology.optics.guard_ghz = self.guard_band.unwrap_or(topology.optics.guard_ghz);
+        Ok(topology)
+    }
+
+    pub fn grid(&self, topology: &Topology, usual_slots: u16) -> Result<Grid, Error> {
+        let grid = Grid {
+            slots: self.wavelengths.or(topology.wavelengths).unwrap_or(usual_slots),
+            ..Grid::default()
+        };
+        self.spacing
+            .map_or(Ok(grid), |ghz| grid.with_spacing(ghz))
+            .map_err(|message| Error::input(format!("--spacing: {message}")))
+    }
+}

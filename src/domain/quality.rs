@@ -1,0 +1,104 @@
+//! The noise and the delay that a stretch of a lightpath adds. Both add up along it, across domains too.
+
+use std::ops::Add;
+
+use serde::{Deserialize, Serialize};
+
+use crate::spectrum::{decibels, linear};
+
+/// In a quality, a part that is not known. In a limit, a part that is not limited.
+const UNKNOWN: u32 = u32::MAX;
+const NOISE_UNIT: f64 = 1e-8;
+/// Glass has a group index of 1.468.
+const MICROSECONDS_PER_KM: f64 = 1.468 / 0.299_792_458;
+/// What a domain's totals are rounded up to: 0.004 dB at a GSNR of 20 dB, and 2 km.
+const STEP: Quality = Quality { noise: 1000, latency: 10 };
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Quality {
+    /// The inverse of the GSNR, in parts in 100,000,000.
+    pub noise: u32,
+    /// In microseconds.
+    pub latency: u32,
+}
+
+impl Quality {
+    pub const UNKNOWN: Self = Self { noise: UNKNOWN, latency: UNKNOWN };
+    /// The limit that everything meets, even what is unknown.
+    pub const ANY: Self = Self::UNKNOWN;
+
+    /// From a ratio of noise to signal, and a length of fibre.
+    pub fn of(noise: Option<f64>, km: Option<f64>) -> Self {
+        let up = |value: f64| value.ceil().min((UNKNOWN - STEP.noise).into()) as u32;
+        Self {
+            noise: noise.map_or(UNKNOWN, |noise| up(noise / NOISE_UNIT)),
+            latency: km.map_or(UNKNOWN, |km| (km * MICROSECONDS_PER_KM).round() as u32),
+        }
+    }
+
+    pub fn limit(min_gsnr_db: Option<f64>, max_latency_ms: Option<f64>) -> Self {
+        let down = |value: f64| ((value + 1e-6) as u32).min(UNKNOWN - 1);
+        Self {
+            noise: min_gsnr_db.map_or(UNKNOWN, |db| down(linear(-db) / NOISE_UNIT)),
+            latency: max_latency_ms.map_or(UNKNOWN, |ms| down(ms * 1e3)),
+        }
+    }
+
+    /// No noise at all counts as one unit, which is 80 dB.
+    pub fn gsnr_db(self) -> Option<f64> {
+        (self.noise != UNKNOWN).then(|| -decibels(f64::from(self.noise.max(1)) * NOISE_UNIT))
+    }
+
+    pub fn latency_ms(self) -> Option<f64> {
+        (self.latency != UNKNOWN).then(|| f64::from(self.latency) / 1e3)
+    }
+
+    pub fn any() -> Self {
+        Self::ANY
+    }
+
+    pub fn is_any(&self) -> bool {
+        *self == Self::ANY
+    }
+
+    pub fn within(self, limit: Self) -> bool {
+        self.noise <= limit.noise && self.latency <= limit.latency
+    }
+
+    /// What is left of a limit.
+    pub fn less(self, spent: Self) -> Self {
+        self.zip(spent, |limit, spent| if limit == UNKNOWN { limit } else { limit.saturating_sub(spent) })
+    }
+
+    pub fn best(self, other: Self) -> Self {
+        self.zip(other, u32::min)
+    }
+
+    pub fn worst(self, other: Self) -> Self {
+        self.zip(other, u32::max)
+    }
+
+    /// Only the parts that a limit is about.
+    pub fn under(self, limit: Self) -> Self {
+        self.zip(limit, |part, limit| if limit == UNKNOWN { 0 } else { part })
+    }
+
+    /// As a peer may see it.
+    pub(super) fn rounded_up(self) -> Self {
+        self.zip(STEP, |part, step| part.checked_next_multiple_of(step).unwrap_or(UNKNOWN))
+    }
+
+    #[inline]
+    fn zip(self, other: Self, combine: impl Fn(u32, u32) -> u32) -> Self {
+        Self { noise: combine(self.noise, other.noise), latency: combine(self.latency, other.latency) }
+    }
+}
+
+impl Add for Quality {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        self.zip(other, u32::saturating_add)
+    }
+}

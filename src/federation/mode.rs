@@ -1,0 +1,80 @@
+//! Transceiver modes. A request for a rate tries the modes that carry it, narrowest first, each with its own
+//! limits on the path.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Extras, Path};
+use crate::domain::Quality;
+use crate::spectrum::Grid;
+use crate::topology::{Name, Optics, within};
+
+/// A row of the operator's table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Mode {
+    pub name: Name,
+    pub rate_gbps: f64,
+    pub width_ghz: f64,
+    pub min_gsnr_db: Option<f64>,
+    pub reach_km: Option<f64>,
+}
+
+/// A mode on a grid. This is a stored format.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Fit {
+    pub name: Name,
+    pub width: u16,
+    pub limit: Quality,
+}
+
+/// A rate, and the modes that carry it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Rate {
+    pub gbps: f64,
+    /// Narrowest first, and never empty.
+    pub fits: Vec<Fit>,
+}
+
+impl Mode {
+    pub fn check(&self) -> Result<Self, String> {
+        within("rate_gbps", self.rate_gbps, 0.001..=1e6)?;
+        within("width_ghz", self.width_ghz, 1.0..=12_800.0)?;
+        within("min_gsnr_db", self.min_gsnr_db, -10.0..=60.0)?;
+        within("reach_km", self.reach_km, 1.0..=1e6)?;
+        Ok(self.clone())
+    }
+}
+
+impl Rate {
+    /// Of modes with one width, the one that asks least of the path goes first.
+    pub fn new(gbps: f64, table: &[Mode], grid: Grid, optics: &Optics) -> Result<Self, String> {
+        let fit = |mode: &Mode| Fit {
+            name: mode.name.clone(),
+            width: optics.slots_for(grid, Some(mode.width_ghz)),
+            limit: Quality::limit(mode.min_gsnr_db, None).best(Quality::of(None, mode.reach_km)),
+        };
+        let mut fits: Vec<Fit> = table
+            .iter()
+            .filter(|mode| mode.rate_gbps >= gbps)
+            .map(fit)
+            .filter(|fit| fit.width <= grid.slots)
+            .collect();
+        fits.sort_by_key(|fit| (fit.width, std::cmp::Reverse(fit.limit)));
+        // A mode that is no narrower than the one before, and asks no less, would fail wherever that one does.
+        fits.dedup_by(|later, earlier| later.limit.within(earlier.limit));
+        if fits.is_empty() {
+            return Err(format!(
+                "no transceiver mode carries {gbps} Gb/s on this grid; add a [[mode]] table for one"
+            ));
+        }
+        Ok(Self { gbps, fits })
+    }
+}
+
+impl Extras {
+    /// The mode that a path was found for.
+    pub fn fit_of(&self, path: &Path) -> Option<&Fit> {
+        let suits = |fit: &&Fit| fit.width == path.channel.width && path.query.limit.within(fit.limit);
+        self.rate.as_ref()?.fits.iter().find(suits)
+    }
+}

@@ -1,0 +1,132 @@
+//! What an operator states about the optical line: the spans of each link, and the load that they carry.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use crate::spectrum::Grid;
+
+/// A stretch of fibre and the amplifier after it. A booster is a span of no length.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Span {
+    pub km: f64,
+    /// How many such spans follow one another.
+    pub count: u32,
+    /// Of one channel of the [`Optics`] load, as it enters the fibre.
+    pub launch_dbm: f64,
+    pub loss_db_per_km: f64,
+    /// Between the fibre's end and the amplifier.
+    pub extra_loss_db: f64,
+    /// In ps/(nm km).
+    pub dispersion: f64,
+    /// The nonlinear coefficient, in 1/(W km).
+    pub gamma: f64,
+    pub amplified: bool,
+    pub noise_figure_db: f64,
+}
+
+/// Standard single-mode fibre, and a usual erbium amplifier.
+impl Default for Span {
+    fn default() -> Self {
+        Self {
+            km: 0.0,
+            count: 1,
+            launch_dbm: 0.0,
+            loss_db_per_km: 0.2,
+            extra_loss_db: 0.0,
+            dispersion: 16.7,
+            gamma: 1.27,
+            amplified: true,
+            noise_figure_db: 5.5,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Optics {
+    /// A link that has a length and no spans is made of equal default spans, none longer than this.
+    pub span_km: Option<f64>,
+    /// The full load is channels of this symbol rate, at this spacing, over the whole grid.
+    pub baud_gbd: f64,
+    pub spacing_ghz: f64,
+    /// In 0.1 nm. Without a figure, that part adds no noise.
+    pub transmitter_osnr_db: Option<f64>,
+    pub add_drop_osnr_db: Option<f64>,
+    /// Added to the width of each channel that starts here.
+    pub guard_ghz: f64,
+}
+
+impl Default for Optics {
+    fn default() -> Self {
+        Self {
+            span_km: None,
+            baud_gbd: 32.0,
+            spacing_ghz: 50.0,
+            transmitter_osnr_db: None,
+            add_drop_osnr_db: None,
+            guard_ghz: 0.0,
+        }
+    }
+}
+
+pub fn within(key: &str, value: impl Into<Option<f64>>, range: RangeInclusive<f64>) -> Result<(), String> {
+    match value.into().filter(|value| !range.contains(value)) {
+        Some(value) => Err(format!("`{key}` is from {} to {}, not {value}", range.start(), range.end())),
+        None => Ok(()),
+    }
+}
+
+/// The keys that differ from the defaults, as TOML.
+fn stated<T: Serialize + Default>(value: &T) -> toml::Table {
+    let [mut stated, usual] =
+        [value, &T::default()].map(|value| toml::Table::try_from(value).unwrap_or_default());
+    stated.retain(|key, value| usual.get(key) != Some(value));
+    stated
+}
+
+impl Span {
+    pub fn check(&self) -> Result<Self, String> {
+        within("km", self.km, 0.0..=1000.0)?;
+        within("count", f64::from(self.count), 1.0..=10_000.0)?;
+        within("launch_dbm", self.launch_dbm, -60.0..=30.0)?;
+        within("loss_db_per_km", self.loss_db_per_km, 0.01..=5.0)?;
+        within("extra_loss_db", self.extra_loss_db, 0.0..=60.0)?;
+        within("dispersion", self.dispersion.abs(), 0.1..=200.0)?;
+        within("gamma", self.gamma, 0.0..=100.0)?;
+        within("noise_figure_db", self.noise_figure_db, -10.0..=60.0)?;
+        Ok(self.clone())
+    }
+
+    pub fn total_km(spans: &[Self]) -> f64 {
+        (spans.iter().map(|span| span.km * f64::from(span.count)).sum::<f64>() * 1e3).round() / 1e3
+    }
+
+    pub(super) fn to_toml(&self) -> String {
+        toml::Value::Table(stated(self)).to_string()
+    }
+}
+
+impl Optics {
+    pub fn check(&self) -> Result<Self, String> {
+        within("span_km", self.span_km, 1.0..=1000.0)?;
+        within("spacing_ghz", self.spacing_ghz, 12.5..=400.0)?;
+        within("baud_gbd", self.baud_gbd, 1.0..=self.spacing_ghz)?;
+        within("transmitter_osnr_db", self.transmitter_osnr_db, 0.0..=200.0)?;
+        within("add_drop_osnr_db", self.add_drop_osnr_db, 0.0..=200.0)?;
+        within("guard_ghz", self.guard_ghz, 0.0..=1000.0)?;
+        Ok(self.clone())
+    }
+
+    /// The slots that a signal takes with its guard band. Without a width, it is one wavelength of a fixed
+    /// grid, or 50 GHz of a flexible one.
+    pub fn slots_for(&self, grid: Grid, ghz: Option<f64>) -> u16 {
+        let slots = |ghz: f64| (((ghz + self.guard_ghz) / grid.width_ghz(1) - 1e-9).ceil() as u16).max(1);
+        ghz.or(grid.is_flexible().then_some(50.0)).map_or(1, slots)
+    }
+
+    pub(super) fn to_toml(&self) -> String {
+        if *self == Self::default() { String::new() } else { format!("\n[optics]\n{}", stated(self)) }
+    }
+}
