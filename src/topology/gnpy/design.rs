@@ -18,6 +18,7 @@ struct Section {
     fibres: Vec<(f64, Span)>,
     /// After the last fibre.
     tail_db: f64,
+    starts_with_splice: bool,
     amplifier: Option<Element>,
 }
 
@@ -216,7 +217,10 @@ fn sections(equipment: &Equipment, line: &[Element]) -> Result<Vec<Section>, Str
     for (index, element) in line.iter().enumerate() {
         let params = &element.params;
         match element.kind {
-            Kind::Fused => open.tail_db += params.loss.unwrap_or(1.0),
+            Kind::Fused => {
+                open.starts_with_splice |= open.fibres.is_empty();
+                open.tail_db += params.loss.unwrap_or(1.0);
+            }
             Kind::Edfa => {
                 sections.push(Section { amplifier: Some(element.clone()), ..std::mem::take(&mut open) })
             }
@@ -226,10 +230,11 @@ fn sections(equipment: &Equipment, line: &[Element]) -> Result<Vec<Section>, Str
                 open.fibres.push((before, fibre(equipment, element)?));
                 open.tail_db = params.con_out.unwrap_or(rules.con_out)
                     + params.lumped_losses.iter().filter_map(|lump| lump.loss).sum::<f64>();
-                // A short span is padded with an attenuator at its start.
+                // A short span is padded with an attenuator at its start, if that is a fibre.
                 if line.get(index + 1).is_none_or(|next| next.kind != Kind::Fused) {
                     open.tail_db += rules.ageing;
-                    open.fibres[0].0 += (rules.padding - open.loss_db()).max(0.0);
+                    open.fibres[0].0 +=
+                        if open.starts_with_splice { 0.0 } else { (rules.padding - open.loss_db()).max(0.0) };
                 }
             }
             kind => return Err(format!("{:?} is a {kind:?}, which is not modelled", element.uid)),
