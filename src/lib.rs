@@ -16,6 +16,7 @@ mod net;
 mod ospf;
 mod pcep;
 mod rsvp;
+mod service;
 mod sim;
 mod spectrum;
 #[cfg(test)]

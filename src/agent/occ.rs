@@ -69,6 +69,8 @@ pub fn read(bytes: &[u8]) -> Result<(NodeAdvert, Vec<FibreAdvert>), Problem> {
                     name: named(address.to_string())?,
                     address,
                     capacity,
+                    fan_out: None,
+                    ports: None,
                     input_amplifier: input,
                     output_amplifier: output,
                     transponders,

@@ -22,7 +22,7 @@ fn tunnel_of(name: &str) -> u64 {
 }
 
 fn report(lsp: &Lsp, head: &Head, flags: u16, error: Option<ErrorSpec>) -> Message {
-    let Key { egress, tunnel, extended, ingress, instance } = lsp.key;
+    let Key { egress, tunnel, extended, ingress, instance, .. } = lsp.key;
     let identifiers = words(&[
         ingress.to_bits(),
         u32::from(instance) << 16 | u32::from(tunnel),
@@ -121,13 +121,16 @@ impl Agent {
             .take(self.heads.len() + 1)
             .find(|plsp| self.heads.values().all(|head| head.plsp != *plsp))
             .unwrap_or(0);
-        let tunnel = tunnel_of(&name);
+        // The arms of a tree have names that agree up to a `-`.
+        let tree = order.has(lsp::MULTIPOINT).then(|| tunnel_of(name.split('-').next().unwrap_or_default()));
+        let tunnel = tree.unwrap_or_else(|| tunnel_of(&name));
         let key = Key {
             egress,
             tunnel: (tunnel >> 32) as u16,
             extended: tunnel as u32,
             ingress: self.node.address,
             instance: self.started as u16,
+            tree: tree.map(|tree| tree as u32),
         };
         let refused = |problem: Problem| {
             (Code::SIGNALLING, Some(ErrorSpec { node: key.ingress, state_removed: true, problem }))

@@ -42,7 +42,12 @@ impl Agent {
             .iter()
             .map(|fibre| (interface_id(fibre), fibre.peer.is_none().then_some(fibre.remote)))
             .collect();
-        let (count, device) = (lsps.len(), device::open(&config)?);
+        let count = (0..lsps.len())
+            .filter(|index| {
+                lsps[..*index].iter().all(|earlier| earlier.connection != lsps[*index].connection)
+            })
+            .count();
+        let device = device::open(&config)?;
         Ok(Self {
             node: Node::new(Duration::ZERO, config.node.address, fibres, config.refresh, lsps),
             optics: Optics { config, device, count, changed: false },

@@ -87,7 +87,7 @@ fn only_a_configured_neighbour_is_heard_and_only_a_tunable_slot_is_dropped() {
             label_set: vec![grid.label(crate::spectrum::Channel::single(slot))],
             ..Message::new(
                 Kind::Path,
-                Key { egress: own, tunnel: slot, extended: 0, ingress: own, instance: 1 },
+                Key { egress: own, tunnel: slot, extended: 0, ingress: own, instance: 1, tree: None },
             )
         };
         agent.on_packet(Duration::ZERO, [10, 0, 0, from].into(), &path.encode());

@@ -43,6 +43,9 @@ pub struct Init {
     /// Give each node an agent, FRR's ospfd and a network namespace. `lab up` then needs root and FRR
     #[arg(long)]
     gmpls: bool,
+    /// Make the whole topology the interior of one domain, named after its file
+    #[arg(long)]
+    single_domain: bool,
     #[command(flatten)]
     plant: super::plant::Plant,
 }
@@ -54,8 +57,15 @@ pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
     }
 }
 
-fn init(global: &Global, Init { topology, dir, plant, base_port, scheme, gmpls }: Init) -> Result<(), Error> {
+fn init(
+    global: &Global,
+    Init { topology, dir, plant, base_port, scheme, gmpls, single_domain }: Init,
+) -> Result<(), Error> {
+    let name = crate::topology::slug(&topology.file_stem().unwrap_or_default().to_string_lossy())
+        .parse()
+        .map_err(Error::input)?;
     let topology = plant.topology(&topology)?;
+    let topology = if single_domain { topology.into_one_domain(name) } else { topology };
     topology.check_federation()?;
     let ports = Ports::counting_from(base_port, topology.sites.len())?;
     let configs = lab::init(

@@ -3,6 +3,7 @@
 mod agent;
 mod backup;
 mod check;
+mod circuit;
 mod demo;
 mod faults;
 mod lab;
@@ -20,6 +21,7 @@ mod signals;
 mod simulate;
 mod status;
 mod topology;
+mod tree;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -92,6 +94,18 @@ enum Command {
     /// Compute, create, list and delete lightpaths
     #[command(subcommand, after_help = "Example:\n  lightfed path create d1/a d5/z --config lab/d1/pce.toml")]
     Path(path::Command),
+    /// Groom circuits of less than a wavelength onto lightpaths
+    #[command(
+        subcommand,
+        after_help = "Example:\n  lightfed circuit create d1/a d5/z --rate 2.5G --config lab/d1/pce.toml"
+    )]
+    Circuit(circuit::Command),
+    /// Send one wavelength to many leaves
+    #[command(
+        subcommand,
+        after_help = "Example:\n  lightfed tree create d1/a --open --config lab/d1/pce.toml"
+    )]
+    Tree(tree::Command),
     /// Take a link down, drain it, or bring it up
     #[command(subcommand, after_help = "Example:\n  lightfed link down d3-d5 --config lab/d3/pce.toml")]
     Link(link::Command),
@@ -167,6 +181,8 @@ async fn run(global: &Global, command: Command) -> Result<(), Error> {
         Command::Faults(arguments) => faults::run(global, &arguments),
         Command::Pcep(command) => pcep::run(global, command).await,
         Command::Agent(arguments) => agent::run(global, arguments).await,
+        Command::Circuit(command) => circuit::run(global, command).await,
+        Command::Tree(command) => tree::run(global, command).await,
         Command::Check => check::run(global),
         Command::Serve(arguments) => serve::run(global, arguments).await,
         Command::Status => status::run(global).await,

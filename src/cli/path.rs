@@ -170,6 +170,7 @@ fn describe(path: &Path) -> String {
         ("cost", path.cost.map(|cost| cost.to_string()).unwrap_or_default()),
         ("backtracks", path.backtracks.to_string()),
         (if path.node_diverse { "node-diverse from" } else { "diverse from" }, path.diverse_from().into()),
+        ("circuits", if path.circuits > 0 { path.circuits.to_string() } else { String::new() }),
         ("PCEP client", path.pcc().into()),
         ("avoids", path.avoid.join(", ")),
         ("fixed chain", chain(&path.via)),

@@ -54,6 +54,9 @@ pub struct Wishes {
     /// Ask for a flexible-grid channel of this many GHz
     #[arg(long, value_name = "GHZ", value_parser = super::numbers::gigahertz)]
     width: Option<f64>,
+    /// Ask for a circuit of this rate in the packet layer, such as 2.5G
+    #[arg(long, value_parser = super::numbers::rate, conflicts_with_all = ["width", "vspt"])]
+    rate: Option<f64>,
     /// The highest TE metric that will do
     #[arg(long, value_name = "N", value_parser = real(0.0, 1e18))]
     max_cost: Option<f64>,
@@ -143,6 +146,7 @@ fn request(ends: [IpAddr; 2], wishes: &Wishes) -> Result<Vec<Body>, Error> {
     bodies.extend(
         wishes.width.map(|ghz| Body::slot_width((ghz * 1e3 / f64::from(WIDTH_STEP_MHZ)).ceil() as u16)),
     );
+    bodies.extend(wishes.rate.into_iter().flat_map(|gbps| Body::packet_layer((gbps * 1e9 / 8.0) as f32)));
     bodies.push(Body::Metric(cost));
     bodies
         .extend(wishes.max_cost.map(|most| Body::Metric(Metric { bound: true, value: most as f32, ..cost })));

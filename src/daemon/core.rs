@@ -15,12 +15,15 @@ use super::pcep::Clients;
 use super::sessions::Sessions;
 use super::writer::{Batch, Writer};
 use crate::federation::{Answer, Command, Engine, Event, Output, Ticket, Time};
+use crate::service::{Outcome, Services, Task};
 
 /// Senders wait their turn once this many jobs are queued, so no one of them can crowd out the rest.
 const QUEUE: usize = 256;
 
 pub type Job = Box<dyn FnOnce(&mut Core) + Send>;
 type Reply = Box<dyn FnOnce(&mut Core, Answer) + Send>;
+
+type TaskReply = Box<dyn FnOnce(&mut Core, Outcome) + Send>;
 
 /// Unix time that never goes back: the wall clock at the start, and a monotonic one since.
 #[derive(Clone, Copy)]
@@ -31,6 +34,7 @@ pub struct Clock {
 
 pub struct Core {
     pub engine: Engine,
+    pub services: Services,
     pub config: watch::Sender<Arc<Config>>,
     pub sessions: Sessions,
     pub pcep: Clients,
@@ -40,6 +44,7 @@ pub struct Core {
     clock: Clock,
     jobs: mpsc::WeakSender<Job>,
     replies: FxHashMap<Ticket, Reply>,
+    tasks: FxHashMap<Ticket, TaskReply>,
     last_ticket: u64,
     /// Once set, the core ends as soon as every command is answered, or at this time.
     stop_by: Option<Instant>,
@@ -67,11 +72,18 @@ impl Clock {
 }
 
 impl Core {
-    pub fn new(engine: Engine, config: Config, clock: Clock) -> (Self, Handle, mpsc::Receiver<Job>) {
+    pub fn new(
+        engine: Engine,
+        services: Services,
+        config: Config,
+        clock: Clock,
+    ) -> (Self, Handle, mpsc::Receiver<Job>) {
         let (config, watched) = watch::channel(Arc::new(config));
         let (jobs, queue) = mpsc::channel(QUEUE);
         let core = Self {
             engine,
+            services,
+            tasks: FxHashMap::default(),
             config,
             sessions: Sessions::default(),
             pcep: Clients::default(),
@@ -95,7 +107,10 @@ impl Core {
     pub async fn run(mut self, mut queue: mpsc::Receiver<Job>, writer: Writer) {
         let mut jobs = Vec::new();
         self.drain(&writer);
-        while self.stop_by.is_none_or(|limit| !self.replies.is_empty() && Instant::now() < limit) {
+        while self
+            .stop_by
+            .is_none_or(|limit| self.replies.len() + self.tasks.len() > 0 && Instant::now() < limit)
+        {
             let timeout = self.engine.poll_timeout().map(|time| self.clock.instant(time));
             let wake = timeout.into_iter().chain(self.stop_by).min();
             tokio::select! {
@@ -141,10 +156,29 @@ impl Core {
         }
     }
 
+    /// The same, for a circuit or a tree.
+    pub fn task(&mut self, task: Task, reply: impl FnOnce(&mut Core, Outcome) + Send + 'static) {
+        if self.stop_by.is_none() {
+            self.last_ticket += 1;
+            self.tasks.insert(Ticket(self.last_ticket), Box::new(reply));
+            self.services.handle_task(&mut self.engine, self.clock.now(), Ticket(self.last_ticket), task);
+        }
+    }
+
+    fn next_output(&mut self) -> Option<Output> {
+        loop {
+            if let Some(output) = self.services.poll(&mut self.engine) {
+                return Some(output);
+            }
+            let (ticket, outcome) = self.services.poll_reply()?;
+            self.tasks.remove(&ticket).into_iter().for_each(|reply| reply(self, outcome.clone()));
+        }
+    }
+
     /// What one input changed goes to the store as one batch, so that it is stored whole or not at all.
     fn drain(&mut self, writer: &Writer) {
         let mut batch = Batch::default();
-        while let Some(output) = self.engine.poll_output() {
+        while let Some(output) = self.next_output() {
             match output {
                 Output::Send(peer, message) => self.send(peer, &message),
                 Output::Persist(key, mark) => batch.add(key, self.engine.record(key), mark),

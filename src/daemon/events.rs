@@ -53,6 +53,9 @@ impl Core {
                 tracing::warn!(peer = %self.engine.peer_name(*peer), count, "the peer says that this PCE sent {violation}");
             }
             Event::Segment(_)
+            | Event::Session { .. }
+            | Event::Alarm
+            | Event::Branch(..)
             | Event::Notice(..)
             | Event::Violated { .. }
             | Event::Rejected { .. }

@@ -43,6 +43,7 @@ use self::config::PeerConfig;
 use self::core::{Clock, Core, Handle};
 use crate::error::{Context, Error};
 use crate::federation::{Engine, Random};
+use crate::service::Services;
 use store::Store;
 use writer::Writer;
 
@@ -71,11 +72,11 @@ impl Daemon {
         let learnt = gmpls::recall(&config, &contents.records);
         let mut engine =
             Engine::new(&config.settings_with(&learnt), contents.id, Random::from_seed(rand::random()));
-        engine.load(clock.now(), contents.records).map_err(|reason| {
-            Error::input(format!(
-                "the stored {reason}; put that back, and delete the lightpath before the change"
-            ))
-        })?;
+        let services = Services::load(&mut engine, config.grooming, clock.now(), contents.records).map_err(
+            |reason| {
+                Error::input(format!("the stored {reason}; put that back, and delete it before the change"))
+            },
+        )?;
         let (peering, peering_address) =
             bind(sockets.peering, config.peering_address, "peering.listen").await?;
         let (api, api_address) = bind(sockets.api, config.api_address, "api.listen").await?;
@@ -92,7 +93,7 @@ impl Daemon {
         config.faults.iter().chain(&config.warnings).for_each(|fault| tracing::warn!("{fault}"));
         tracing::info!(domain = %engine.name(), peering = %addresses.peering, api = %addresses.api, "serving");
 
-        let (mut core, handle, queue) = Core::new(engine, config, clock);
+        let (mut core, handle, queue) = Core::new(engine, services, config, clock);
         core.gmpls.network = learnt;
         let writer = Writer::start(store, handle.clone()).context("cannot start the store's thread")?;
         let (stopping, events) = (watch::Sender::new(()), core.events.clone());

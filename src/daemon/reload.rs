@@ -25,6 +25,7 @@ impl Core {
         let altered = old.peers.iter().filter(|peer| new.peer(&peer.domain) != Some(peer));
         let mut ended: Vec<_> = altered.filter_map(|peer| self.engine.peer_named(&peer.domain)).collect();
         ended.extend(self.engine.reconfigure(self.now(), &new.settings_with(&self.gmpls.network))?);
+        self.services.circuits.settings = new.grooming;
         new.faults.iter().chain(&new.warnings).for_each(|fault| tracing::warn!("{fault}"));
         self.config.send_replace(Arc::new(new));
         ended.into_iter().for_each(|peer| self.hang_up(peer, "its configuration changed"));

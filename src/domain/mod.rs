@@ -3,6 +3,7 @@
 //! segment between them. A [`Segment`] is opaque outside this module.
 
 mod addressing;
+mod branching;
 mod limited;
 mod noise;
 mod policy;
@@ -20,12 +21,14 @@ mod transponders;
 mod tests;
 
 pub use addressing::Stop;
+pub use branching::ArmId;
+pub(crate) use policy::choice;
 pub use policy::{Algorithm, Assignment, MOST_PATHS, Metric, Routing, any_slot};
 pub use quality::Quality;
 pub use report::SegmentRecord;
 pub use restrictions::Restrictions;
 pub use routing::{Crossing, Onward, Wanted};
-pub use segment::Segment;
+pub use segment::{Light, Segment};
 pub use service::{Service, Side};
 pub use ted::{LinkId, NodeId, Way};
 
@@ -81,13 +84,14 @@ pub struct Domain {
     ted: Ted,
     router: Router,
     shortest: Shortest,
+    trees: rustc_hash::FxHashMap<u64, branching::LightTree>,
 }
 
 impl Domain {
     pub fn new(network: &Network, routing: Routing) -> Self {
         let (ted, mut shortest) = (Ted::new(network, routing), Shortest::default());
         shortest.compute_ahead(&ted);
-        Self { ted, router: Router::default(), shortest }
+        Self { ted, router: Router::default(), shortest, trees: Default::default() }
     }
 
     /// Takes a new description of the network, unless that lacks a link in use. Ports and segments stay valid.
@@ -175,6 +179,34 @@ impl Domain {
         } else {
             self.router.reach(&self.ted, need, from, to);
         }
+    }
+
+    /// For each of these endpoints, the fewest links that a new lightpath from `from` could take to it.
+    pub fn fewest_links(&self, need: &Need, from: Port, to: &[Port]) -> Vec<Option<u32>> {
+        let usable = |port, way| {
+            if self.has_transponder(port, way, need.direction) {
+                self.tunable(port, need)
+            } else {
+                SlotSet::EMPTY
+            }
+        };
+        let (mut reached, mut found) = (vec![SlotSet::EMPTY; self.ted.node_count()], vec![None; to.len()]);
+        let (mut wave, mut links) = (vec![(self.ted.node_at(from), usable(from, Way::Out))], 0);
+        while !wave.is_empty() {
+            links += 1;
+            for (node, slots) in std::mem::take(&mut wave) {
+                for (hop, next) in self.ted.leaving(node) {
+                    let new = &(&slots & &self.ted.free(hop, need)) - &reached[next.index()];
+                    reached[next.index()] |= &new;
+                    wave.extend((!new.is_empty()).then_some((next, new)));
+                }
+            }
+            for (found, port) in found.iter_mut().zip(to).filter(|(found, _)| found.is_none()) {
+                *found = (!(&reached[self.ted.node_at(*port).index()] & &usable(*port, Way::In)).is_empty())
+                    .then_some(links);
+            }
+        }
+        found
     }
 
     /// Those of `slots` that get from a border link to any endpoint.

@@ -59,6 +59,8 @@ macro_rules! choice {
     };
 }
 
+pub(crate) use choice;
+
 choice!(Algorithm {
     /// Every path, on every slot.
     Aure = "aure",

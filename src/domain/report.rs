@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::ted::{FarEnd, Hop, NodeId};
-use super::{Domain, LinkId, Port, Segment, Service, Way};
+use super::{Domain, Light, LinkId, Port, Segment, Service, Way};
 use crate::spectrum::{Channel, Direction, SlotSet};
 use crate::topology::Name;
 
@@ -70,15 +70,17 @@ impl Domain {
         self.ted.link(link).used.iter().map(SlotSet::len).sum()
     }
 
-    /// Adds these lightpaths up from nothing. No two may share a slot, and together they must account
+    /// Adds these lightpaths and the trees up from nothing. No two may share a slot, and together they must account
     /// for every slot that is marked as used.
-    pub fn audit<'a>(
-        &self,
-        lightpaths: impl Iterator<Item = (&'a Segment, Channel, Direction)>,
-    ) -> Result<(), String> {
+    pub fn audit<'a>(&self, lightpaths: impl Iterator<Item = Light<'a>>) -> Result<(), String> {
         let mut used = vec![[SlotSet::EMPTY; 2]; self.ted.link_bound()];
-        for (segment, channel, direction) in lightpaths {
-            for Hop { link, way } in segment.fibres(direction) {
+        self.audit_trees()?;
+        let lightpaths =
+            lightpaths.map(|light| (light.segment.fibres(light.direction).collect(), light.channel));
+        for (fibres, channel) in
+            self.trees.values().map(|tree| (tree.fibres(), tree.channel)).chain(lightpaths)
+        {
+            for Hop { link, way } in fibres {
                 let (taken, slots) = (&mut used[link.index()][way as usize], channel.slots());
                 if !(&*taken & &slots).is_empty() {
                     return Err(format!(
@@ -123,20 +125,29 @@ impl Domain {
         direction: Direction,
     ) -> Result<Segment, String> {
         let segment = self.resolve(record)?;
+        self.check_unused(segment.fibres(direction), channel)?;
+        segment.fibres(direction).for_each(|hop| self.ted.occupy(hop, &channel.slots()));
+        self.count_transponders(&segment, direction, 1);
+        Ok(segment)
+    }
+
+    pub(super) fn check_unused(
+        &self,
+        mut fibres: impl Iterator<Item = Hop>,
+        channel: Channel,
+    ) -> Result<(), String> {
         let slots = channel.slots();
         if slots.len() != usize::from(channel.width) || !slots.is_subset(&self.ted.all) {
             return Err(format!("uses slot {}, which is outside the grid", channel.first));
         }
         let taken = |hop: &Hop| !(&self.ted.link(hop.link).used[hop.way as usize] & &slots).is_empty();
-        if let Some(hop) = segment.fibres(direction).find(taken) {
+        if let Some(hop) = fibres.find(taken) {
             return Err(format!(
                 "shares a slot with another on link {:?}",
                 self.ted.link(hop.link).fibre.name
             ));
         }
-        segment.fibres(direction).for_each(|hop| self.ted.occupy(hop, &slots));
-        self.count_transponders(&segment, direction, 1);
-        Ok(segment)
+        Ok(())
     }
 
     pub fn resolve(&self, record: &SegmentRecord) -> Result<Segment, String> {

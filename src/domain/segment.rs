@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::ted::{FarEnd, Hop, Link, NodeId, Ted};
 use super::{LinkId, Port, Quality, Way};
-use crate::spectrum::Direction;
+use crate::spectrum::{Channel, Direction};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Segment {
@@ -13,9 +13,25 @@ pub struct Segment {
     pub(super) exit: Port,
 }
 
+/// A segment, with what is lit on it.
+#[derive(Clone, Copy)]
+pub struct Light<'a> {
+    pub segment: &'a Segment,
+    pub channel: Channel,
+    pub direction: Direction,
+}
+
 impl Segment {
     pub fn crosses(&self, link: LinkId) -> bool {
-        self.hops().any(|hop| hop.link == link)
+        self.links().any(|own| own == link)
+    }
+
+    pub fn links(&self) -> impl Iterator<Item = LinkId> + '_ {
+        self.hops().map(|hop| hop.link)
+    }
+
+    pub fn exit(&self) -> Port {
+        self.exit
     }
 
     /// Every link in order, with the border links at either end.

@@ -1,7 +1,8 @@
-//! The transmitters and receivers at the endpoints.
+//! The transmitters, receivers and packet ports at the endpoints.
 
 use super::{Domain, Need, Port, Segment, Way};
 use crate::spectrum::{Direction, SlotSet};
+use crate::topology::Name;
 
 /// Which halves of a transponder a lightpath takes where its light goes `way`: the transmitter is
 /// [`Way::Out`].
@@ -37,12 +38,21 @@ impl Domain {
 
     /// Takes a segment's transponders with 1, and gives them back with -1.
     pub(super) fn count_transponders(&mut self, segment: &Segment, direction: Direction, change: i32) {
-        for (port, way) in [(segment.entry, Way::Out), (segment.exit, Way::In)] {
-            let Port::Endpoint(node) = port else { continue };
-            let in_use = &mut self.ted.transponders[node.index()];
-            halves(way, direction).iter().for_each(|half| {
-                in_use[*half as usize] = in_use[*half as usize].saturating_add_signed(change)
-            });
-        }
+        self.count_transponder(segment.entry, Way::Out, direction, change);
+        self.count_transponder(segment.exit, Way::In, direction, change);
+    }
+
+    pub(super) fn count_transponder(&mut self, port: Port, way: Way, direction: Direction, change: i32) {
+        let Port::Endpoint(node) = port else { return };
+        let in_use = &mut self.ted.transponders[node.index()];
+        halves(way, direction)
+            .iter()
+            .for_each(|half| in_use[*half as usize] = in_use[*half as usize].saturating_add_signed(change));
+    }
+
+    /// The endpoints that can groom, each with its number of packet ports.
+    pub fn groomers(&self) -> impl Iterator<Item = (&Name, Port, u32)> {
+        let endpoints = self.ted.endpoints.iter().map(|id| (self.ted.node(*id), Port::Endpoint(*id)));
+        endpoints.filter_map(|(node, port)| Some((&node.name, port, node.ports.filter(|ports| *ports > 0)?)))
     }
 }

@@ -34,10 +34,13 @@ pub enum Cause {
     NoTransponder = 10,
     #[error("unknown endpoint")]
     UnknownEndpoint = 11,
+    /// It never crosses a session.
+    #[error("no free packet port, and no lightpath with room")]
+    NoPort = 12,
 }
 
 impl Cause {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::NoRoute,
         Self::Policy,
         Self::NoWavelength,
@@ -50,6 +53,7 @@ impl Cause {
         Self::Deadline,
         Self::NoTransponder,
         Self::UnknownEndpoint,
+        Self::NoPort,
     ];
 
     /// The word for scripts.
@@ -61,6 +65,7 @@ impl Cause {
             Self::Latency => "latency",
             Self::SignalQuality => "signal-quality",
             Self::NoTransponder => "no-transponder",
+            Self::NoPort => "no-port",
             Self::Busy => "busy",
             Self::Contention => "contention",
             Self::Store => "store",

@@ -39,6 +39,8 @@ pub enum Answer {
         repaired: usize,
         broken: usize,
     },
+    /// Every write before the question is durable.
+    Stored,
     Failed(Failure),
 }
 
@@ -86,6 +88,14 @@ pub enum Event {
     Down(LightpathId),
     Restored(LightpathId),
     Link(Name, Service),
+    /// A session has begun or ended.
+    Session {
+        peer: PeerId,
+        up: bool,
+    },
+    /// These two are for whatever rides on the engine.
+    Alarm,
+    Branch(PeerId, Box<super::branch::Branch>),
     /// What the nodes should have lit for this connection has changed.
     Segment(ConnectionId),
     /// For the transmitter, which is in this domain.

@@ -63,6 +63,8 @@ pub struct Engine {
     /// The connections that are diverse from another, and perhaps some that have gone.
     pub(super) diverse: BTreeSet<ConnectionId>,
 
+    pub(super) attachments: std::collections::BTreeMap<LightpathId, serde_json::Value>,
+    pub(super) alarm: Time,
     pub(super) now: Time,
     pub(super) random: Random,
     /// No later than the first deadline of anything that is open.
@@ -114,6 +116,8 @@ impl Engine {
             holds: FxHashMap::default(),
             lit: FxHashMap::default(),
             releasing: FxHashMap::default(),
+            attachments: Default::default(),
+            alarm: Time::NEVER,
             now: Time::default(),
             random,
             wake: Time::NEVER,
@@ -163,6 +167,10 @@ impl Engine {
             Message::Release(id) => self.on_release(peer, id),
             Message::Released { id, pending } => self.on_released(peer, id, pending),
             Message::Fault(id, health) => self.on_fault(peer, id, health),
+            Message::Branch(branch) => {
+                self.emit(Event::Branch(peer, branch));
+                Ok(())
+            }
             Message::Rejected(violation) => {
                 self.peers[peer].rejections += 1;
                 self.emit(Event::Rejected { peer, violation, count: self.peers[peer].rejections });
@@ -225,6 +233,10 @@ impl Engine {
         self.refresh_if_due();
         self.restore_if_due();
         self.end_offer_holds();
+        if now >= self.alarm {
+            self.alarm = Time::NEVER;
+            self.emit(Event::Alarm);
+        }
         if now >= self.wake {
             self.wake = Time::NEVER;
             self.expire_requests();
@@ -245,8 +257,10 @@ impl Engine {
         {
             self.wake = Time::NEVER;
         }
-        Some(self.wake.min(self.routes.due()).min(self.restoration.due).min(self.offers.due()))
-            .filter(|time| *time != Time::NEVER)
+        Some(
+            self.wake.min(self.routes.due()).min(self.restoration.due).min(self.offers.due()).min(self.alarm),
+        )
+        .filter(|time| *time != Time::NEVER)
     }
 
     pub fn poll_output(&mut self) -> Option<Output> {
@@ -254,7 +268,7 @@ impl Engine {
     }
 
     /// Dropped if the session is down. Whatever matters is said again when it returns.
-    pub(super) fn send(&mut self, peer: PeerId, message: Message) {
+    pub fn send(&mut self, peer: PeerId, message: Message) {
         if self.peers.is_up(peer) {
             self.outputs.push_back(Output::Send(peer, message));
         }
@@ -264,7 +278,7 @@ impl Engine {
         self.outputs.push_back(Output::Answer(ticket, Box::new(answer)));
     }
 
-    pub(super) fn emit(&mut self, event: Event) {
+    pub fn emit(&mut self, event: Event) {
         self.outputs.push_back(Output::Event(event));
     }
 
@@ -278,8 +292,11 @@ impl Engine {
         self.after_storing.push_back((self.written, step));
     }
 
-    /// Follows a call of [`Self::persist`].
-    pub(super) fn answer_once_stored(&mut self, ticket: Ticket, answer: Answer) {
+    /// Answers when every write so far is durable, or fails at the deadline.
+    pub fn answer_once_stored(&mut self, ticket: Ticket, answer: Answer) {
+        if self.stored >= self.written {
+            return self.answer(ticket, answer);
+        }
         let deadline = self.now + self.tuning.deadline;
         self.promised.insert(ticket, (deadline, answer));
         self.once_stored(Step::Answer(ticket));

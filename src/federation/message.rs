@@ -59,6 +59,7 @@ pub enum Message {
     Fault(ConnectionId, Health),
     Notice(ConnectionId, Notice),
     Rejected(Violation),
+    Branch(Box<super::branch::Branch>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -241,6 +242,7 @@ impl Message {
             Self::Fault(..) => "fault",
             Self::Notice(..) => "notice",
             Self::Rejected(_) => "rejected",
+            Self::Branch(_) => "branch",
         }
     }
 
@@ -257,7 +259,9 @@ impl Message {
             | Self::Released { id, .. }
             | Self::Notice(id, _)
             | Self::Fault(id, _) => Some(id.lightpath),
-            Self::Inventory(_) | Self::Links(_) | Self::Routes(_) | Self::Rejected(_) => None,
+            Self::Inventory(_) | Self::Links(_) | Self::Routes(_) | Self::Rejected(_) | Self::Branch(_) => {
+                None
+            }
         }
     }
 }

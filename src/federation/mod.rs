@@ -6,6 +6,7 @@
 //! `restoration` look after it in between.
 
 mod advertise;
+pub mod branch;
 mod brpc;
 mod cause;
 mod command;
@@ -34,6 +35,7 @@ mod release;
 mod request;
 mod reserve;
 mod restoration;
+mod riders;
 mod routes;
 mod scheme;
 mod search;

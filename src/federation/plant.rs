@@ -7,6 +7,10 @@ use crate::spectrum::SlotSet;
 use crate::topology::Name;
 
 impl Engine {
+    pub fn is_signalled(&self) -> bool {
+        self.signalled
+    }
+
     pub fn store_id(&self) -> StoreId {
         self.store
     }

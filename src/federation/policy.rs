@@ -55,6 +55,10 @@ impl Policy {
         self.transit.as_ref().is_none_or(|sources| !sources.is_empty())
     }
 
+    pub(super) fn lets_cross(&self, source: &DomainId) -> bool {
+        self.transit.as_ref().is_none_or(|sources| sources.contains(source))
+    }
+
     /// Those of a route's prefixes that are accepted. `None` refuses the route.
     pub(super) fn accept(&self, prefixes: &Arc<[IpNet]>) -> Option<Arc<[IpNet]>> {
         let Some(accepted) = &self.accept_prefixes else { return Some(prefixes.clone()) };
@@ -66,9 +70,7 @@ impl Policy {
 impl Peer {
     /// Whether this lightpath may enter the domain `here` from this peer.
     pub(super) fn admits(&self, here: &DomainId, query: &Query) -> bool {
-        let may_cross =
-            self.policy.transit.as_ref().is_none_or(|sources| sources.contains(&query.source.domain));
-        (may_cross || query.destination.domain == *here)
+        (self.policy.lets_cross(&query.source.domain) || query.destination.domain == *here)
             && self.policy.quota.is_none_or(|quota| self.channels < quota)
     }
 }

@@ -21,6 +21,7 @@ pub enum RecordKey {
     Lightpath(LightpathId),
     Links,
     Network,
+    Attachment(LightpathId),
 }
 
 /// This is a stored format: a new field needs a default, and any other change a migration.
@@ -33,6 +34,8 @@ pub enum Record {
     Links(Vec<(Name, Service)>),
     /// A network that was learnt, in the format of a network file.
     Network(String),
+    /// Kept for something that rides on the engine.
+    Attachment(LightpathId, serde_json::Value),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,6 +70,7 @@ impl Record {
             Self::Lightpath(lightpath) => RecordKey::Lightpath(lightpath.id),
             Self::Links(_) => RecordKey::Links,
             Self::Network(_) => RecordKey::Network,
+            Self::Attachment(key, _) => RecordKey::Attachment(*key),
         }
     }
 
@@ -86,6 +90,7 @@ impl fmt::Display for RecordKey {
         match self {
             Self::Connection(id) => write!(f, "connection/{}/{:08x}", id.lightpath, id.instance),
             Self::Lightpath(id) => write!(f, "lightpath/{id}"),
+            Self::Attachment(key) => write!(f, "attachment/{key}"),
             Self::Network => f.write_str("network"),
             Self::Links => f.write_str("links"),
         }
@@ -98,6 +103,9 @@ impl Engine {
         match key {
             RecordKey::Connection(id) => self.connection_record(id).map(Record::Connection),
             RecordKey::Lightpath(id) => self.lightpaths.by_id.get(&id).cloned().map(Record::Lightpath),
+            RecordKey::Attachment(key) => {
+                self.attachments.get(&key).map(|value| Record::Attachment(key, value.clone()))
+            }
             RecordKey::Network => self.learnt.clone().map(Record::Network),
             RecordKey::Links => {
                 Some(self.domain.out_of_service()).filter(|links| !links.is_empty()).map(Record::Links)
@@ -109,8 +117,11 @@ impl Engine {
     pub fn records(&self) -> Vec<Record> {
         let connections = self.lit.keys().chain(self.releasing.keys()).copied().map(RecordKey::Connection);
         let lightpaths = self.lightpaths.by_id.keys().copied().map(RecordKey::Lightpath);
-        let mut keys: Vec<RecordKey> =
-            connections.chain(lightpaths).chain([RecordKey::Links, RecordKey::Network]).collect();
+        let mut keys: Vec<RecordKey> = connections
+            .chain(lightpaths)
+            .chain(self.attachments.keys().copied().map(RecordKey::Attachment))
+            .chain([RecordKey::Links, RecordKey::Network])
+            .collect();
         keys.sort_unstable();
         keys.into_iter().filter_map(|key| self.record(key)).collect()
     }
@@ -153,6 +164,7 @@ impl Engine {
                     self.restoration.down.extend(lightpath.connection.is_none().then_some(lightpath.id));
                     self.lightpaths.by_id.insert(lightpath.id, lightpath);
                 }
+                Record::Attachment(key, value) => _ = self.attachments.insert(key, value),
                 Record::Network(text) => self.learnt = Some(text),
                 Record::Links(links) => {
                     let known: Vec<_> = links
@@ -165,11 +177,15 @@ impl Engine {
                 }
             }
         }
+        Ok(())
+    }
+
+    /// Goes on with what was under way, once everything that was stored has its slots again.
+    pub fn resume(&mut self) {
         keys_where(&self.lit, |lit| lit.health == Health::Broken)
             .into_iter()
             .for_each(|id| self.report_health(id));
         self.restore_soon();
-        Ok(())
     }
 
     fn load_connection(&mut self, record: ConnectionRecord) -> Result<(), String> {

@@ -71,6 +71,7 @@ impl Engine {
         self.send_inventory(peer);
         self.send_link_states(peer);
         self.resume_releases(peer);
+        self.emit(super::Event::Session { peer, up: true });
         self.advertise_everything();
         Ok(())
     }
@@ -84,6 +85,7 @@ impl Engine {
             self.abandon_offers(peer);
             self.abandon_searches(peer);
             self.suspend_releases(peer);
+            self.emit(super::Event::Session { peer, up: false });
         }
     }
 }

@@ -10,7 +10,7 @@ use ipnet::IpNet;
 use super::history::History;
 use super::message::Chain;
 use super::{ConnectionId, Engine, Health, Keys, LightpathId, PeerId, Query, Scheme, Time, Violation};
-use crate::domain::{Domain, LinkId, Need, Quality, Segment, SegmentRecord, Service, Stop, Way};
+use crate::domain::{Domain, Light, LinkId, Need, Quality, Segment, SegmentRecord, Service, Stop, Way};
 use crate::spectrum::Channel;
 use crate::topology::{DomainId, Name};
 
@@ -103,6 +103,10 @@ impl PathReport {
 }
 
 impl Path {
+    pub fn light(&self) -> Light<'_> {
+        Light { segment: &self.segment, channel: self.channel, direction: self.query.direction }
+    }
+
     pub fn crosses(&self, link: LinkId) -> bool {
         self.segment.crosses(link)
     }
@@ -294,7 +298,7 @@ impl Engine {
     /// Checks that no slot here is booked twice, or marked as used by nothing.
     pub fn audit(&self) -> Result<(), String> {
         let taken = self.connections().filter(|(_, stage, _)| stage.takes_slots());
-        self.domain.audit(taken.map(|(_, _, path)| (&path.segment, path.channel, path.query.direction)))
+        self.domain.audit(taken.map(|(_, _, path)| path.light()))
     }
 
     /// How many other domains there is a route to.

@@ -95,10 +95,12 @@ impl Wiring {
                 let agent = format!(
                     "pce = \"{}:{port}\"\n\n{}\n# An emulator stands in for the optics.\n[device]\ndriver = \"emulated\"\n\
                      plant = \"../../../plant\"\nadd_loss_db = {END_LOSS_DB}\ndrop_loss_db = {END_LOSS_DB}\n\n[quality]\nwarm_up_seconds = 1\n\n\
-                     [node]\nname = {}\naddress = \"{address}\"\n{transponder}",
+                     [node]\nname = {}\naddress = \"{address}\"\nfan_out = {}\nports = {}\n{transponder}",
                     management(domain, PCE_HOST),
                     write_grid(network.grid),
                     quoted(&node.name),
+                    node.fan_out.unwrap_or(1),
+                    node.ports.unwrap_or(0),
                 );
                 files.push([agent, String::new(), String::new()]);
             }

@@ -30,6 +30,9 @@ pub struct NodeAdvert {
     pub address: Ipv4Addr,
     /// How many channels it can switch at once.
     pub capacity: Option<u32>,
+    /// How many ways it can split a channel, and how many lightpaths its packet layer can end.
+    pub fan_out: Option<u32>,
+    pub ports: Option<u32>,
     pub input_amplifier: Option<Amplifier>,
     pub output_amplifier: Option<Amplifier>,
     /// A node that has any is an endpoint.
@@ -171,6 +174,11 @@ impl NodeAdvert {
     fn tlvs(&self) -> Vec<Tlv> {
         let mut tlvs = vec![Tlv::new(1, self.name.as_str()), Tlv::word(2, self.address.to_bits())];
         tlvs.extend(self.capacity.map(|capacity| Tlv::word(3, capacity)));
+        tlvs.extend(
+            [(7, self.fan_out), (8, self.ports)]
+                .into_iter()
+                .filter_map(|(kind, count)| Some(Tlv::word(kind, count?))),
+        );
         tlvs.extend(self.input_amplifier.map(|amplifier| amplifier.tlv(4)));
         tlvs.extend(self.output_amplifier.map(|amplifier| amplifier.tlv(5)));
         tlvs.extend(self.transponders.iter().map(|unit| {
@@ -191,6 +199,8 @@ impl NodeAdvert {
             name: text(one(tlvs, 1)?.0)?,
             address: one(tlvs, 2)?.ipv4()?,
             capacity: Tlv::find_word(tlvs, 3),
+            fan_out: Tlv::find_word(tlvs, 7),
+            ports: Tlv::find_word(tlvs, 8),
             input_amplifier: Tlv::find(tlvs, 4).map(Amplifier::decode).transpose()?,
             output_amplifier: Tlv::find(tlvs, 5).map(Amplifier::decode).transpose()?,
             transponders: all(tlvs, 6).map(transponder).collect::<Result<_, _>>()?,

@@ -26,6 +26,8 @@ fn node(router: u8) -> Advert {
         capacity: Some(40),
         input_amplifier: Some(amplifier),
         output_amplifier: None,
+        fan_out: Some(4),
+        ports: Some(2),
         transponders: vec![Transponder { rate_gbps: 10.0, count: 2, tunes: SlotSet::range(0, 9) }],
     })
 }

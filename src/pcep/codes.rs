@@ -111,6 +111,8 @@ pub mod lsp {
     pub const ACTIVE: u16 = 0x20;
     pub const GOING_UP: u16 = 0x40;
     pub const CREATED: u16 = 0x80;
+    /// The N flag of RFC 8623.
+    pub const MULTIPOINT: u16 = 0x100;
 }
 
 /// Flags of the stateful capability.

@@ -11,6 +11,8 @@ use crate::spectrum::Label;
 
 const BANDWIDTH: u8 = 5;
 const LSPA: u8 = 9;
+/// RFC 8282.
+const INTER_LAYER: u8 = 36;
 const LOAD_BALANCING: u8 = 14;
 /// Subobject types that the route codec leaves as they are.
 const CONSTRAINT_LABEL: u8 = 10;
@@ -55,6 +57,9 @@ pub struct Constraints {
     pub random_wavelength: bool,
     /// In steps of 12.5 GHz.
     pub slot_width: Option<u16>,
+    /// The request is for the packet layer, and may have lightpaths lit for it.
+    pub inter_layer: bool,
+    pub bytes_per_second: f32,
 }
 
 impl Requests {
@@ -94,6 +99,12 @@ impl Requests {
 }
 
 impl Body {
+    /// BANDWIDTH, and an INTER-LAYER that allows other layers and triggered signalling.
+    pub fn packet_layer(bytes_per_second: f32) -> [Self; 2] {
+        [(BANDWIDTH, bytes_per_second.to_be_bytes()), (INTER_LAYER, [0, 0, 0, 0b101])]
+            .map(|(class, bytes)| Self::Other { class, kind: 1, bytes: bytes.into() })
+    }
+
     /// A generalized BANDWIDTH that asks for `m` steps of 12.5 GHz.
     pub fn slot_width(m: u16) -> Self {
         let [high, low] = m.to_be_bytes();
@@ -106,7 +117,7 @@ impl Body {
 }
 
 fn unknown(class: u8) -> Code {
-    if matches!(class, 1..=17 | 21 | 32 | 33 | 42) { Code::UNKNOWN_TYPE } else { Code::UNKNOWN_CLASS }
+    if matches!(class, 1..=17 | 21 | 32 | 33 | 36 | 42) { Code::UNKNOWN_TYPE } else { Code::UNKNOWN_CLASS }
 }
 
 fn question(rp: &Rp, objects: Vec<Object>) -> Result<Question, Code> {
@@ -137,8 +148,11 @@ fn question(rp: &Rp, objects: Vec<Object>) -> Result<Question, Code> {
                 has_rro = true;
                 Ok(())
             }
-            // A lightpath is a whole channel, whatever it carries.
-            Body::Other { class: BANDWIDTH, kind: 1 | 2, bytes } => {
+            // Only a circuit needs it. A lightpath is a whole channel, whatever it carries.
+            Body::Other { class: BANDWIDTH, kind: kind @ (1 | 2), bytes } => {
+                if kind == 1 {
+                    constraints.bytes_per_second = Reader(&bytes).u32().map_or(0.0, f32::from_bits);
+                }
                 has_bandwidth |= bytes.iter().any(|byte| *byte != 0);
                 Ok(())
             }
@@ -185,6 +199,9 @@ impl Constraints {
                 }
                 _ => return Err(Code::UNSUPPORTED_BANDWIDTH),
             },
+            Body::Other { class: INTER_LAYER, kind: 1, bytes } => {
+                self.inter_layer = bytes.get(3).is_some_and(|flags| flags & 1 != 0)
+            }
             Body::Other { class: LOAD_BALANCING, .. } => return Err(Code::UNSUPPORTED_CLASS),
             Body::Other { class, .. } => return Err(unknown(class)),
             _ => return Err(Code::UNSUPPORTED_CLASS),

@@ -54,7 +54,7 @@ impl ErrorSpec {
 impl Message {
     /// Objects go in the order of RFC 3473, section 10.1.
     pub fn encode(&self) -> Vec<u8> {
-        let Key { egress, tunnel, extended, ingress, instance } = self.key;
+        let Key { egress, tunnel, extended, ingress, instance, tree } = self.key;
         let mut out = vec![VERSION << 4, self.kind as u8, 0, 0, SEND_TTL, 0, 0, 0];
         let mut put = |class: u8, kind: u8, body: Option<Vec<u8>>| {
             if let Some(body) = body {
@@ -70,10 +70,14 @@ impl Message {
             Some(bytes).filter(|bytes| !bytes.is_empty())
         };
         let error = |wanted: bool| self.error.filter(|_| wanted).map(|error| error.encode().split_off(4));
-        let sender = Some(words(&[ingress.to_bits(), instance.into()]));
+        // All the sub-LSPs of a tree have LSP ID 1, and each is a sub-group of its own.
+        let (session_kind, sender_kind, sender) = match tree {
+            Some(_) => (13, 12, Some(words(&[ingress.to_bits(), 1, ingress.to_bits(), instance.into()]))),
+            None => (7, 7, Some(words(&[ingress.to_bits(), instance.into()]))),
+        };
 
         put(6, 1, error(self.kind == Kind::Notify));
-        put(1, 7, Some(words(&[egress.to_bits(), tunnel.into(), extended])));
+        put(1, session_kind, Some(words(&[tree.unwrap_or(egress.to_bits()), tunnel.into(), extended])));
         put(
             3,
             3,
@@ -111,15 +115,16 @@ impl Message {
         if self.kind.is_about_reservation() {
             put(8, 1, word(Some(STYLE)));
             put(9, traffic, slot_width.or(Some(token_bucket(5))));
-            put(10, 7, sender);
+            put(10, sender_kind, sender);
         } else {
-            put(11, 7, sender);
+            put(11, sender_kind, sender);
             put(12, traffic, slot_width.or(Some(token_bucket(1))));
         }
         put(16, 2, self.label.map(Label::to_bytes));
         put(21, 1, route(&self.recorded_route));
         put(35, 2, self.upstream_label.map(Label::to_bytes));
 
+        put(50, 1, word(tree.map(|_| egress.to_bits())));
         let length = (out.len() as u16).to_be_bytes();
         out[6..8].copy_from_slice(&length);
         // Zero would mean that there is no checksum.
@@ -137,8 +142,10 @@ impl Message {
             return Err(Malformed("the length or the checksum is wrong"));
         }
         let none = Ipv4Addr::UNSPECIFIED;
-        let mut message =
-            Self::new(kind, Key { egress: none, tunnel: 0, extended: 0, ingress: none, instance: 0 });
+        let mut message = Self::new(
+            kind,
+            Key { egress: none, tunnel: 0, extended: 0, ingress: none, instance: 0, tree: None },
+        );
         let classes = reader.each(|reader| {
             let (length, class_and_kind) = (usize::from(reader.u16()?), reader.array()?);
             if length < 4 || length % 4 != 0 {
@@ -146,8 +153,13 @@ impl Message {
             }
             message.take(class_and_kind, Reader(reader.take(length - 4)?)).map(|()| class_and_kind)
         })?;
-        if !classes.contains(&[1, 7]) || !(classes.contains(&[10, 7]) || classes.contains(&[11, 7])) {
-            return Err(Malformed("the message names no LSP tunnel"));
+        let count = |wanted: &[[u8; 2]]| classes.iter().filter(|class| wanted.contains(class)).count();
+        let [plain, multipoint] = [
+            [&[[1, 7]][..], &[[10, 7], [11, 7]]].map(count).to_vec(),
+            [&[[1, 13]][..], &[[10, 12], [11, 12]], &[[50, 1]]].map(count).to_vec(),
+        ];
+        if !matches!((&plain[..], &multipoint[..]), ([1, (1..)], [0, 0, 0]) | ([0, 0], [1, 1, 1])) {
+            return Err(Malformed("the message does not name one LSP tunnel, or one sub-LSP of a tree"));
         }
         Ok(message)
     }
@@ -159,6 +171,15 @@ impl Message {
                     (body.ipv4()?, body.u32()? as u16, body.u32()?)
             }
             [10 | 11, 7] => (self.key.ingress, self.key.instance) = (body.ipv4()?, body.u32()? as u16),
+            [1, 13] => {
+                (self.key.tree, self.key.tunnel, self.key.extended) =
+                    (Some(body.u32()?), body.u32()? as u16, body.u32()?)
+            }
+            [10 | 11, 12] => {
+                (self.key.ingress, self.key.instance) =
+                    (body.ipv4()?, body.take(8).and_then(|_| body.u32())? as u16)
+            }
+            [50, 1] => self.key.egress = body.ipv4()?,
             [3, 1 | 3] => {
                 let (node, handle) = (body.ipv4()?, body.u32()?);
                 let interface = if body.0.starts_with(&[0, 3, 0, 12]) {

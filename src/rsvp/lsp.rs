@@ -52,6 +52,12 @@ pub(super) struct Timers {
 }
 
 impl Lsp {
+    /// Whether another sub-LSP of the same tree takes its light from the same input.
+    pub(super) fn shares_light_with(&self, key: Key, connection: CrossConnect) -> bool {
+        let is_kin = key.tree.is_some() && (self.key.tree, self.key.ingress) == (key.tree, key.ingress);
+        is_kin && (self.connection.from, self.connection.label) == (connection.from, connection.label)
+    }
+
     pub fn upstream(&self) -> Option<u32> {
         self.connection.from.filter(|_| self.has_upstream)
     }

@@ -45,6 +45,10 @@ pub struct Key {
     pub extended: u32,
     pub ingress: Ipv4Addr,
     pub instance: u16,
+    /// The P2MP ID, if this is one source-to-leaf sub-LSP of a tree (RFC 4875). `egress` is then its leaf, and
+    /// `instance` its sub-group.
+    #[serde(default)]
+    pub tree: Option<u32>,
 }
 
 /// An error code and its value.

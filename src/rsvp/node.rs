@@ -150,7 +150,13 @@ impl Node {
         }
         let key = path.key;
         let tunnel = Key { instance: 0, ..key }..=Key { instance: u16::MAX, ..key };
-        for earlier in self.lsps.range(tunnel).map(|(key, _)| *key).collect::<Vec<_>>() {
+        for earlier in self
+            .lsps
+            .range(tunnel)
+            .map(|(key, _)| *key)
+            .filter(|earlier| earlier.tree.or(key.tree).is_none())
+            .collect::<Vec<_>>()
+        {
             // A tunnel's new path takes over from its old one, whose teardown may be stuck behind a cut.
             if (key.instance.wrapping_sub(earlier.instance) as i16) < 0 {
                 return Err(Problem::NO_ROUTE);
@@ -159,11 +165,15 @@ impl Node {
         }
         let connection = CrossConnect { from, to, label, both_ways: path.upstream_label.is_some() };
         if path.upstream_label.is_some_and(|upstream| upstream != label)
-            || self.lsps.values().any(|lsp| lsp.connection.collides_with(connection))
+            || self.lsps.values().any(|lsp| {
+                lsp.connection.collides_with(connection) && !lsp.shares_light_with(key, connection)
+            })
         {
             return Err(Problem::BAD_LABEL);
         }
-        switch.connect(connection)?;
+        if !self.has_cross_connect(connection) {
+            switch.connect(connection)?;
+        }
         let (has_downstream, theirs) =
             (!onward.is_empty(), path.refresh_ms.map_or(self.refresh, |ms| Duration::from_millis(ms.into())));
         let lsp = Lsp {
@@ -233,7 +243,16 @@ impl Node {
     }
 
     pub(super) fn remove(&mut self, key: Key, switch: &mut impl Switch) -> Option<Lsp> {
-        self.lsps.remove(&key).inspect(|lsp| switch.disconnect(lsp.connection))
+        let lsp = self.lsps.remove(&key)?;
+        if !self.has_cross_connect(lsp.connection) {
+            switch.disconnect(lsp.connection);
+        }
+        Some(lsp)
+    }
+
+    /// The sub-LSPs of a tree share one.
+    fn has_cross_connect(&self, connection: CrossConnect) -> bool {
+        self.lsps.values().any(|lsp| lsp.connection == connection)
     }
 
     /// Removes an LSP here and downstream.

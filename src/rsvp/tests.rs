@@ -47,7 +47,7 @@ fn ip(node: usize) -> Ipv4Addr {
 }
 
 fn key(tunnel: u16, instance: u16) -> Key {
-    Key { egress: ip(2), tunnel, extended: 0, ingress: ip(0), instance }
+    Key { egress: ip(2), tunnel, extended: 0, ingress: ip(0), instance, tree: None }
 }
 
 fn node(index: usize, now: Duration, kept: Vec<Lsp>) -> Node {

@@ -50,7 +50,7 @@ impl<'a> Central<'a> {
         let ports = endpoints.iter().map(|nodes| {
             nodes
                 .iter()
-                .filter_map(|node| Some((domain.endpoint(node)?, parts.find(node.as_str().parse().ok()?))))
+                .filter_map(|node| Some((domain.endpoint(&whole.nodes[*node].name)?, parts.find(*node))))
                 .collect()
         });
         Self {

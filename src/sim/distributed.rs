@@ -149,6 +149,12 @@ impl<'a> Distributed<'a> {
     }
 }
 
+impl Distributed<'_> {
+    pub fn slots_in_use(&self) -> usize {
+        self.edges().map(|(domain, link)| domain.slots_in_use(link)).sum()
+    }
+}
+
 impl Carrier for Distributed<'_> {
     type Lightpath = (usize, LightpathId);
 

@@ -20,7 +20,7 @@ use crate::spectrum::{Direction, Grid};
 use crate::topology::{Demands, Problem, Topology};
 
 /// When calls begin. Routes have converged long before, at any link delay that is allowed.
-const START: Time = Time(3_600_000_000);
+pub(super) const START: Time = Time(3_600_000_000);
 /// The clock counts microseconds, and must resolve the gaps between calls without overflowing.
 const SHORTEST_MEAN_GAP_SECONDS: f64 = 1e-4;
 const LONGEST_RUN_SECONDS: f64 = 1e12;

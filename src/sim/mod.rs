@@ -15,6 +15,7 @@ pub mod promises;
 mod replication;
 pub mod report;
 mod results;
+pub mod services;
 mod statistics;
 mod traffic;
 mod world;

@@ -38,8 +38,10 @@ impl<'a> Prepared<'a> {
         if parameters.single_domain {
             let ((whole, nodes), domain) =
                 (topology.as_one_network(grid), "whole".parse().map_err(Problem::new)?);
-            endpoints =
-                nodes.iter().map(|nodes| nodes.iter().map(|node| at(&domain, node)).collect()).collect();
+            endpoints = nodes
+                .iter()
+                .map(|nodes| nodes.iter().map(|node| at(&domain, &whole.nodes[*node].name)).collect())
+                .collect();
             links = whole.links.iter().map(|link| (0, link.fibre.name.clone())).collect();
             domains = vec![(domain, whole)];
         } else {

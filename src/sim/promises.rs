@@ -1,13 +1,16 @@
 //! Checks the promises from outside, with a view of every domain that no PCE has.
 
 use super::{Conditions, World};
-use crate::domain::Quality;
+use crate::domain::{Quality, Service};
 use crate::federation::{ConnectionId, Engine, Path, Stage, State};
 
 /// *Exclusive*, within one domain. It holds at every moment.
 pub fn exclusive<C: Conditions>(world: &World<C>, pce: usize) -> Result<(), String> {
     let engine = &world.pces[pce].engine;
-    engine.audit().map_err(|broken| format!("Exclusive: in {}, {broken}", engine.name()))
+    engine
+        .audit()
+        .and_then(|()| world.pces[pce].services.circuits.audit(engine))
+        .map_err(|broken| format!("Exclusive: in {}, {broken}", engine.name()))
 }
 
 /// *Exclusive*, *Continuous* and *Clean*, once the federation is quiet and connected.
@@ -24,6 +27,56 @@ pub fn settled<C: Conditions>(world: &World<C>) -> Result<(), String> {
             if !is_orphaned(world, id, path) {
                 whole(world, id, path)
                     .map_err(|broken| format!("{broken} (lightpath {lightpath}, as seen from {here})"))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Each tree's parts meet: every branch is known at both its ends, on one link and one channel, and leads back to the
+/// source through no domain twice.
+pub fn trees_are_whole<C: Conditions>(world: &World<C>) -> Result<(), String> {
+    for (pce, tree) in
+        world.pces.iter().flat_map(|pce| pce.services.trees.all.values().map(move |tree| (pce, tree)))
+    {
+        let here = pce.engine.name();
+        for (branch, neighbour) in tree.neighbours() {
+            let far = world.pce_named(&neighbour.domain).map(|far| &world.pces[far]);
+            let theirs = far.and_then(|far| far.services.trees.all.get(&branch.lightpath)).filter(|theirs| {
+                theirs.neighbours().any(|(other, back)| other == branch && back.domain == *here)
+            });
+            let (far, theirs) = far.zip(theirs).ok_or_else(|| {
+                format!(
+                    "Clean: {} does not know a branch of tree {} that {here} has",
+                    neighbour.domain, tree.id
+                )
+            })?;
+            let Some(feed) = tree.feed.as_ref().filter(|feed| feed.branch == branch.instance) else {
+                continue;
+            };
+            let arm = far
+                .engine
+                .domain()
+                .arm(theirs.arm(feed.branch))
+                .map(|light| (far.engine.domain().record(light.segment).exit, light.channel));
+            if arm != Some((Some(feed.link.clone()), feed.channel))
+                || tree.chain != [&theirs.chain[..], std::slice::from_ref(&neighbour.domain)].concat()
+            {
+                return Err(format!(
+                    "Continuous: tree {} in {here} does not carry on from {}",
+                    tree.id, neighbour.domain
+                ));
+            }
+        }
+        for light in tree.sinks.keys().filter_map(|number| pce.engine.domain().arm(tree.arm(*number))) {
+            let is_fed =
+                tree.source.is_some() || tree.feed.as_ref().is_some_and(|feed| feed.channel == light.channel);
+            if !is_fed || light.segment.links().any(|link| pce.engine.domain().service(link) == Service::Down)
+            {
+                return Err(format!(
+                    "Continuous: tree {} has an arm in {here} that no light can reach",
+                    tree.id
+                ));
             }
         }
     }

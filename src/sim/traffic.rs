@@ -102,6 +102,7 @@ pub enum Stream {
     Calls,
     Engines,
     Cuts,
+    Services,
 }
 
 pub fn random(seed: u64, replication: u32, stream: Stream) -> Random {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::agenda::Agenda;
 use super::disk::Disk;
 use crate::federation::*;
+use crate::service::{Outcome, Services, Task};
 use crate::topology::DomainId;
 
 /// How the network and the disks behave. It also sees all that goes on.
@@ -32,6 +33,8 @@ pub struct World<C> {
     pub pces: Vec<Pce>,
     /// Each with the PCE that gave it, oldest first, for the caller to take.
     pub answers: VecDeque<(usize, Ticket, Box<Answer>)>,
+    /// The same, from the services.
+    pub replies: VecDeque<(usize, Ticket, Outcome)>,
     index: FxHashMap<DomainId, usize>,
     /// Messages that take no time go round the agenda.
     immediate: VecDeque<Delivery>,
@@ -46,6 +49,7 @@ pub struct World<C> {
 pub struct Pce {
     pub settings: Settings,
     pub engine: Engine,
+    pub services: Services,
     pub running: bool,
     pub disk: Disk,
     /// By [`PeerId`].
@@ -81,6 +85,13 @@ enum Happening {
     Synced { pce: usize, life: u32, mark: WriteMark },
 }
 
+impl Pce {
+    #[inline]
+    fn poll(&mut self) -> Option<Output> {
+        self.services.poll(&mut self.engine)
+    }
+}
+
 impl<C: Conditions> World<C> {
     /// Every PCE is running, and no session is up. Each peer must be one of the PCEs and list it back.
     pub fn new(settings: Vec<Settings>, conditions: C, seed: u64) -> Self {
@@ -98,13 +109,24 @@ impl<C: Conditions> World<C> {
         let pces = settings.into_iter().zip(wires).map(|(settings, wires)| {
             let disk = Disk::new(StoreId(random.random()));
             let engine = Engine::new(&settings, disk.id, Random::from_rng(&mut random));
-            Pce { settings, engine, running: true, disk, wires, life: 0, timer: Time::NEVER, touched: false }
+            Pce {
+                settings,
+                engine,
+                services: Services::default(),
+                running: true,
+                disk,
+                wires,
+                life: 0,
+                timer: Time::NEVER,
+                touched: false,
+            }
         });
         Self {
             now: Time::default(),
             conditions,
             pces: pces.collect(),
             answers: VecDeque::new(),
+            replies: VecDeque::new(),
             index,
             immediate: VecDeque::new(),
             ticking: false,
@@ -143,6 +165,12 @@ impl<C: Conditions> World<C> {
 
     pub fn command(&mut self, pce: usize, ticket: Ticket, command: Command) {
         self.with(pce, |engine, now| engine.handle_command(now, ticket, command));
+    }
+
+    pub fn task(&mut self, pce: usize, ticket: Ticket, task: Task) {
+        let Pce { engine, services, running: true, .. } = &mut self.pces[pce] else { return };
+        services.handle_task(engine, self.now, ticket, task);
+        self.drain(pce);
     }
 
     /// Starts a session between two running neighbours, unless they have one.
@@ -200,7 +228,13 @@ impl<C: Conditions> World<C> {
         if !stopped.running {
             stopped.engine =
                 Engine::new(&stopped.settings, stopped.disk.id, Random::from_rng(&mut self.random));
-            stopped.engine.load(self.now, stopped.disk.durable.values().cloned())?;
+            let grooming = stopped.services.circuits.settings;
+            stopped.services = Services::load(
+                &mut stopped.engine,
+                grooming,
+                self.now,
+                stopped.disk.durable.values().cloned(),
+            )?;
             stopped.running = true;
             self.drain(pce);
         }
@@ -268,7 +302,7 @@ impl<C: Conditions> World<C> {
         }
         loop {
             let mut written = None;
-            while let Some(output) = self.pces[index].engine.poll_output() {
+            while let Some(output) = self.pces[index].poll() {
                 match output {
                     Output::Send(peer, message) => self.send(index, peer, message),
                     Output::Persist(key, mark) => {
@@ -281,6 +315,9 @@ impl<C: Conditions> World<C> {
                     Output::Answer(ticket, answer) => self.answers.push_back((index, ticket, answer)),
                     Output::Event(event) => self.conditions.observe(self.now, index, event),
                 }
+            }
+            while let Some((ticket, outcome)) = self.pces[index].services.poll_reply() {
+                self.replies.push_back((index, ticket, outcome));
             }
             let (Some(mark), pce) = (written, &mut self.pces[index]) else { return };
             if C::HAS_DISKS {

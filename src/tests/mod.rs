@@ -2,6 +2,7 @@
 //! `live` use real sockets, TLS and stores.
 
 mod brpc;
+mod circuits;
 mod cuts;
 mod distrust;
 mod diversity;
@@ -13,3 +14,4 @@ mod reservation;
 mod routes;
 mod schemes;
 mod search;
+mod trees;

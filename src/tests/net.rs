@@ -7,6 +7,7 @@ use prost::Message as _;
 use crate::domain::Service;
 use crate::federation::wire::{self, Received, pb::Envelope};
 use crate::federation::*;
+use crate::service::{Outcome, Services, Task};
 use crate::sim::{Conditions, World, promises};
 use crate::spectrum::Grid;
 use crate::topology::{self, Topology};
@@ -68,6 +69,12 @@ pub struct Net {
 
 pub fn five_domains() -> Topology {
     topology::read(topology::built_in("five-domains").unwrap().text.as_bytes()).unwrap()
+}
+
+/// A built-in topology, or rows of `from to km`, as the interior of the domain `one`.
+pub fn one_domain(source: &str) -> Topology {
+    let text = topology::built_in(source).map_or(source.replace(", ", "\n"), |built_in| built_in.text.into());
+    topology::read(text.as_bytes()).unwrap().into_one_domain("one".parse().unwrap())
 }
 
 pub fn query(source: &str, destination: &str) -> Query {
@@ -156,6 +163,19 @@ impl Net {
             }
             assert!(self.step(limit), "no answer by the deadline");
         }
+    }
+
+    pub fn task(&mut self, domain: &str, task: Task) -> Outcome {
+        self.world.task(self.at(domain), Ticket(0), task);
+        let limit = self.world.now + Duration::from_secs(21);
+        while self.world.replies.is_empty() {
+            assert!(self.step(limit), "no reply in time");
+        }
+        self.world.replies.pop_front().unwrap().2
+    }
+
+    pub fn services(&self, domain: &str) -> &Services {
+        &self.world.pces[self.at(domain)].services
     }
 
     pub fn created(&mut self, ticket: Ticket) -> Result<Made, Cause> {
@@ -290,5 +310,6 @@ impl Net {
     pub fn assert_promises(&mut self) {
         self.wait(Duration::from_secs(15));
         promises::settled(&self.world).unwrap();
+        promises::trees_are_whole(&self.world).unwrap();
     }
 }

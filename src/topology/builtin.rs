@@ -13,6 +13,7 @@ macro_rules! built_in {
 }
 
 pub const BUILT_IN: &[BuiltIn] = &[
+    built_in!("amazon", "Ten Brazilian capitals, routed by hop count"),
     built_in!("five-domains", "Five operators with interiors that can block"),
     built_in!("newyork", "A dense metropolitan network (SNDlib)"),
     built_in!("nobel-eu", "A European backbone (SNDlib)"),

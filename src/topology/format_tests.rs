@@ -137,6 +137,7 @@ fn the_built_in_topologies_have_their_published_sizes_and_convert_to_themselves(
         (built_in.name, topology.sites.len(), topology.edges.len())
     });
     assert!(sizes.eq([
+        ("amazon", 10, 16),
         ("five-domains", 5, 5),
         ("newyork", 16, 49),
         ("nobel-eu", 28, 41),

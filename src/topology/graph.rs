@@ -99,49 +99,66 @@ impl Topology {
     }
 
     /// The whole topology as one network, and each site's endpoints in it. A site without an interior is one
-    /// node. Nodes are numbered, with a shorter name before a longer one, so that 2 comes before 10. The
-    /// edges are the first links.
-    pub fn as_one_network(&self, grid: Grid) -> (Network, Vec<Vec<Name>>) {
+    /// node. A shorter name comes before a longer one, so that 2 is before 10. The edges are the first links.
+    pub fn as_one_network(&self, grid: Grid) -> (Network, Vec<Vec<usize>>) {
         let mut whole = Network { grid, optics: self.optics.clone(), ..Network::default() };
         let mut order: Vec<usize> = (0..self.sites.len()).collect();
         order.sort_by_key(|site| self.sites[*site].name.as_str().len());
-        let (mut firsts, mut endpoints, mut inside) =
-            (vec![0; order.len()], vec![Vec::new(); order.len()], Vec::new());
-        for site in order {
-            let (first, interior) = (whole.nodes.len(), self.sites[site].interior.as_ref());
-            let nodes = interior
-                .map_or(vec![NodeSpec::new(Name::number(0), true)], |interior| interior.nodes.clone());
-            whole.nodes.extend(nodes.into_iter().zip(first..).map(|(node, number)| NodeSpec {
-                name: Name::number(number),
-                address: None,
-                ..node
-            }));
-            inside.extend(
-                interior
-                    .iter()
-                    .flat_map(|interior| &interior.links)
-                    .map(|link| (site, link.ends.map(|end| first + end), &link.fibre)),
-            );
-            endpoints[site] = whole.nodes[first..]
-                .iter()
-                .filter(|node| node.endpoint)
-                .map(|node| node.name.clone())
-                .collect();
-            firsts[site] = first;
+        let (mut firsts, mut endpoints, mut names) =
+            (vec![0; order.len()], vec![Vec::new(); order.len()], Namer::default());
+        let within = |site: &Site, name: &Name| {
+            if self.sites.len() > 1 { format!("{}.{name}", site.name) } else { name.to_string() }
+        };
+        for (index, site) in order.into_iter().map(|index| (index, &self.sites[index])) {
+            firsts[index] = whole.nodes.len();
+            match &site.interior {
+                Some(interior) => whole.nodes.extend(
+                    interior
+                        .nodes
+                        .iter()
+                        .map(|node| NodeSpec { name: names.name(&within(site, &node.name)), ..node.clone() }),
+                ),
+                None => whole.nodes.push(NodeSpec::new(names.name(site.name.as_str()), true)),
+            }
+            endpoints[index] =
+                (firsts[index]..whole.nodes.len()).filter(|node| whole.nodes[*node].endpoint).collect();
         }
-        inside.sort_by_key(|(site, ..)| *site);
-        let between = self
-            .edges
-            .iter()
-            .map(|edge| (edge.ends.map(|end| firsts[end.site] + end.node.unwrap_or(0)), &edge.fibre));
-        let links = between.chain(inside.into_iter().map(|(_, ends, fibre)| (ends, fibre))).enumerate();
-        whole.links = links
-            .map(|(number, (ends, fibre))| LinkSpec {
+        whole.nodes.iter_mut().for_each(equip);
+
+        let between = self.edges.iter().map(|edge| {
+            (
+                edge.ends.map(|end| firsts[end.site] + end.node.unwrap_or(0)),
+                edge.fibre.name.to_string(),
+                &edge.fibre,
+            )
+        });
+        let inside = self.sites.iter().zip(&firsts).flat_map(|(site, first)| {
+            let links = site.interior.iter().flat_map(|interior| &interior.links);
+            links.map(move |link| {
+                (link.ends.map(|end| first + end), within(site, &link.fibre.name), &link.fibre)
+            })
+        });
+        let mut names = Namer::default();
+        whole.links = between
+            .chain(inside)
+            .map(|(ends, name, fibre)| LinkSpec {
                 ends,
-                fibre: Fibre { name: Name::number(number), ..fibre.clone() },
+                fibre: Fibre { name: names.name(&name), ..fibre.clone() },
             })
             .collect();
         (whole, endpoints)
+    }
+
+    /// A federation of one domain, whose interior is this whole topology.
+    pub fn into_one_domain(self, name: DomainId) -> Self {
+        let (whole, _) = self.as_one_network(Grid::default());
+        let site = Site {
+            label: name.to_string(),
+            name,
+            position: None,
+            interior: Some(Interior::new(whole.nodes, whole.links)),
+        };
+        Self { sites: vec![site], edges: Vec::new(), ..self }
     }
 
     /// Each site's own network, in the order of `sites`.
@@ -155,11 +172,19 @@ impl Topology {
         let networks = self.sites.iter().zip(borders).zip(1..).map(|((site, borders), number)| {
             let mut network = site.network(grid, borders)?;
             network.optics = self.optics.clone();
+            network.nodes.iter_mut().for_each(equip);
             assign_addresses(&mut network, number);
             Ok(network)
         });
         networks.collect()
     }
+}
+
+/// In a lab or an experiment every node can split and every endpoint can groom, unless the file says otherwise.
+fn equip(node: &mut NodeSpec) {
+    const PLENTY: u32 = 1000;
+    (node.fan_out, node.ports) =
+        (node.fan_out.or(Some(PLENTY)), node.ports.or(node.endpoint.then_some(PLENTY)));
 }
 
 fn components(sites: usize, edges: &[Edge]) -> usize {

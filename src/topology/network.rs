@@ -26,6 +26,10 @@ pub struct NodeSpec {
     pub tunes: Option<SlotSet>,
     /// How many it has, each a transmitter and a receiver. `None` is as many as it needs.
     pub transponders: Option<u32>,
+    /// How many ways it can split a channel. `None` is one: it cannot.
+    pub fan_out: Option<u32>,
+    /// How many lightpaths its packet layer can end. `None` is none: it cannot groom.
+    pub ports: Option<u32>,
 }
 
 /// A fibre pair between two of the network's nodes, given by their positions in `nodes`.
@@ -61,7 +65,7 @@ pub fn fnv(bytes: &[u8]) -> u32 {
 
 impl NodeSpec {
     pub fn new(name: Name, endpoint: bool) -> Self {
-        Self { name, endpoint, address: None, tunes: None, transponders: None }
+        Self { name, endpoint, address: None, tunes: None, transponders: None, fan_out: None, ports: None }
     }
 }
 

@@ -54,6 +54,8 @@ pub(super) struct NodeTable {
     address: Option<Spanned<IpAddr>>,
     tunes: Option<SlotSet>,
     transponders: Option<u32>,
+    fan_out: Option<std::num::NonZeroU32>,
+    ports: Option<u32>,
 }
 
 /// Declares a table that has the keys of a fibre pair beside its own. Serde's `flatten` would lose
@@ -307,6 +309,8 @@ impl Interior {
                 address: table.address.as_ref().map(|address| *address.get_ref()),
                 tunes: table.tunes.clone(),
                 transponders: table.transponders,
+                fan_out: table.fan_out.map(u32::from),
+                ports: table.ports,
             };
         }
         claim_link_names(file, names, links.iter().filter_map(|link| link.name.as_ref()))?;

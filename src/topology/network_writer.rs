@@ -31,7 +31,8 @@ pub(super) fn write_interior(parent: &str, nodes: &[NodeSpec], links: &[LinkSpec
         out += &format!("\n[[{parent}node]]\nname = {}\n", quoted(&node.name));
         out += if node.endpoint { "endpoint = true\n" } else { "" };
         out.extend(node.tunes.as_ref().map(|tunes| format!("tunes = \"{tunes}\"\n")));
-        out.extend(node.transponders.map(|count| format!("transponders = {count}\n")));
+        let counts = [("transponders", node.transponders), ("fan_out", node.fan_out), ("ports", node.ports)];
+        out.extend(counts.into_iter().filter_map(|(key, count)| Some(format!("{key} = {}\n", count?))));
         out.extend(node.address.map(|address| format!("address = \"{address}\"\n")));
     }
     for link in links {

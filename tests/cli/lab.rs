@@ -76,7 +76,7 @@ fn trouble_in_starting_or_finding_a_pce_takes_one_line_that_says_what_to_do() {
     lab.edit("d2/network.toml", "to = \"core\"", "to = \"croe\"");
     for command in ["check", "serve"] {
         lab.at("d2", command)
-            .fails(2, "d2/network.toml:34: link \"west-core\" ends at unknown node \"croe\"");
+            .fails(2, "d2/network.toml:40: link \"west-core\" ends at unknown node \"croe\"");
     }
     lab.run("status").fails(2, "--config");
 }

@@ -5,5 +5,6 @@ mod failures;
 mod lab;
 mod lightpaths;
 mod operations;
+mod services;
 mod simulate;
 mod support;

@@ -201,6 +201,39 @@ fn a_flexible_channel_is_signalled_with_its_centre_and_width() {
 }
 
 #[test]
+fn a_trees_branches_are_signalled_as_sub_lsps_that_share_their_trunk() {
+    let mut lab = init();
+    up(&mut lab);
+    let mut capture = Capture::start(
+        &format!("ip netns exec {}", namespace(&lab, "b")),
+        "any",
+        &lab.path("tree.pcapng"),
+        "",
+    );
+    let tree = lab.json("west", "tree create a --open")["id"].as_str().unwrap().to_owned();
+
+    lab.at("west", &format!("tree join {tree} f")).ok();
+    lab.at("east", &format!("tree join {tree} z")).ok();
+    assert_eq!(lit_nodes(&lab), "abdffxyz", "f both drops the light and sends it on");
+
+    output(&format!("ip -n {} link set dev f3 down", namespace(&lab, "b")), &[]);
+    eventually("the tree goes by another route", || lit_nodes(&lab) == "abeffxyz");
+    lab.at("west", &format!("tree leave {tree} f")).ok();
+    eventually("only the drop is gone", || lit_nodes(&lab) == "abefxyz");
+    lab.at("east", &format!("tree leave {tree} z")).ok();
+    eventually("nothing is lit", || lit_nodes(&lab).is_empty());
+
+    capture.finish("rsvp.msg == 5");
+    capture.expect(
+        "rsvp.msg == 1 && rsvp.session.p2mp_id",
+        "rsvp.s2l_sub_lsp.destination_ipv4_address",
+        "10.0.2.7",
+    );
+    assert_eq!(capture.fields("rsvp && _ws.malformed", "rsvp.msg"), [""; 0]);
+    down(&mut lab);
+}
+
+#[test]
 fn a_weak_signal_in_one_domain_raises_the_booster_in_another() {
     let mut lab = init();
     lab.edit("east/nodes/3-z/agent.toml", "drop_loss_db = 17", "drop_loss_db = 29.9");

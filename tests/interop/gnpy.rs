@@ -94,7 +94,13 @@ fn lines_of_one_to_twenty_spans_are_within_half_a_decibel() {
 
 #[test]
 fn its_example_networks_are_within_half_a_decibel() {
-    let usual = example("eqpt_config.json");
+    let (usual, dir) = (example("eqpt_config.json"), tempfile::tempdir().unwrap());
+    // GNPy 3.0 refuses this one of its examples for its top-level metadata.
+    let (coronet, text) =
+        (dir.path().join("coronet.json"), std::fs::read(example("CORONET_CONUS_Topology.json")).unwrap());
+    let mut network: Value = serde_json::from_slice(&text).unwrap();
+    network.as_object_mut().unwrap().remove("metadata");
+    std::fs::write(&coronet, network.to_string()).unwrap();
     compare(&usual, &example("edfa_example_network.json"), "", &[["Site_A", "Site_B"]]);
     let pairs = [
         ["Brest_KLA", "Vannes_KBE"],
@@ -105,7 +111,7 @@ fn its_example_networks_are_within_half_a_decibel() {
     compare(&usual, &example("meshTopologyExampleV2.json"), "trx ", &pairs);
     compare(
         &usual,
-        &example("CORONET_CONUS_Topology.json"),
+        &coronet.display().to_string(),
         "trx ",
         &[["Abilene", "Dallas"], ["Seattle", "Miami"], ["Boston", "Chicago"]],
     );

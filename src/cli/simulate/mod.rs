@@ -1,6 +1,7 @@
 //! `lightfed simulate`
 
 mod calls;
+mod services;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -38,9 +39,9 @@ pub struct Arguments {
     /// Erlang over the whole network: 140, or 100,140, or 20:200:20 [default: 140]
     #[arg(long, value_parser = numbers::loads)]
     load: Option<Loads>,
-    /// Counted in each replication
-    #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = whole::<u64>(1, 1_000_000_000))]
-    calls: u64,
+    /// Counted in each replication [default: 100000, or 5000 circuits or multicast sessions]
+    #[arg(long, value_name = "N", value_parser = whole::<u64>(1, 1_000_000_000))]
+    calls: Option<u64>,
     /// Calls before counting starts [default: 10 times the load, and at least 1000]
     #[arg(long, alias = "warmup", value_name = "N", value_parser = whole::<u64>(0, 1_000_000_000))]
     warm_up: Option<u64>,
@@ -89,6 +90,8 @@ pub struct Arguments {
     inside: Inside,
     #[command(flatten)]
     asked: Asked,
+    #[command(flatten)]
+    services: services::Arguments,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -97,6 +100,8 @@ enum Preset {
     Paper,
     /// One domain on the flexible grid: nsfnet-22, 100 slots, 25 to 100 Gb/s, ksp by km, 250 Erlang
     Deeprmsa,
+    /// 5,000 circuits that never leave, on nsfnet-21 as one domain with 80 wavelengths
+    Grooming,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -124,6 +129,10 @@ impl Arguments {
                     (Algorithm::Ksp, Metric::Km, Signals::deeprmsa());
                 (&["nsfnet-22"], vec![250.0])
             }
+            Some(Preset::Grooming) => {
+                plant.wavelengths = plant.wavelengths.or(Some(80));
+                (&["nsfnet-21"], vec![1.0])
+            }
             None => (&[], vec![140.0]),
         };
         let sources = self
@@ -133,8 +142,11 @@ impl Arguments {
         let networks =
             sources.into_iter().map(|source| self.network(&plant, source)).collect::<Result<Vec<_>, _>>()?;
 
-        let (policies, single_domain) =
-            (self.inside.policies(routing), self.inside.single_domain || deeprmsa && self.scheme.is_empty());
+        let (policies, single_domain) = (
+            self.inside.policies(routing),
+            self.inside.single_domain
+                || self.preset.is_some_and(|preset| preset != Preset::Paper) && self.scheme.is_empty(),
+        );
         if policies.len() > 1 && !single_domain {
             return Err(Error::input("several policies can be compared only with --single-domain"));
         }
@@ -154,7 +166,7 @@ impl Arguments {
                 delay_seconds,
                 pre_reservation_seconds: self.inside.pre_reservation.unwrap_or(0.0),
             }),
-            calls: self.calls,
+            calls: self.calls.unwrap_or(if self.service().is_some() { 5000 } else { 100_000 }),
             warm_up: self.warm_up.or(deeprmsa.then_some(3000)),
             replications: self.replications,
             seed: self.seed,
@@ -175,6 +187,12 @@ impl Arguments {
             },
         };
         Ok(Experiment { networks, parameters })
+    }
+
+    fn service(&self) -> Option<services::Service> {
+        self.services
+            .service
+            .or((self.preset == Some(Preset::Grooming)).then_some(services::Service::Circuits))
     }
 
     fn network(&self, plant: &Plant, source: &Path) -> Result<Network, Error> {
@@ -206,6 +224,9 @@ pub fn run(global: &Global, arguments: &Arguments) -> Result<(), Error> {
         .num_threads(arguments.threads.unwrap_or(0))
         .build()
         .context("cannot start threads")?;
+    if let Some(service) = arguments.service() {
+        return pool.install(|| services::run(global, arguments, service, &experiment));
+    }
     let bar = progress(experiment.total_calls(), "calls")?;
     let points = pool.install(|| experiment.run(&networks, |calls| bar.inc(calls)));
     bar.finish_and_clear();

@@ -3,6 +3,7 @@
 mod access;
 mod report;
 mod request;
+mod riders;
 mod service;
 
 use std::net::SocketAddr;

@@ -87,8 +87,12 @@ pub fn links(engine: &Engine) -> Vec<pb::Link> {
     links.collect()
 }
 
-pub fn lightpaths(engine: &Engine, wanted: impl Fn(LightpathId) -> bool) -> Vec<pb::Path> {
-    engine.path_reports(wanted).iter().map(|report| lightpath(engine, report)).collect()
+pub fn lightpaths(core: &Core, wanted: impl Fn(LightpathId) -> bool) -> Vec<pb::Path> {
+    let row = |report: &PathReport| pb::Path {
+        circuits: core.services.circuits.riders(report.id) as u32,
+        ..lightpath(&core.engine, report)
+    };
+    core.engine.path_reports(wanted).iter().map(row).collect()
 }
 
 pub fn lightpath(engine: &Engine, report: &PathReport) -> pb::Path {

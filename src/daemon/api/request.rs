@@ -11,6 +11,7 @@ use crate::domain::{Quality, Service};
 use crate::federation::{
     Cause, Command, Diversity, Engine, Extras, Failure, HeadEnd, LightpathId, Mode, Order, Query, Rate,
 };
+use crate::service::CARRIER_PREFIX;
 use crate::spectrum::Direction;
 use crate::topology::{DomainId, Endpoint, Name, did_you_mean, nearest, within};
 
@@ -83,6 +84,11 @@ pub fn order(engine: &Engine, modes: &[Mode], request: &pb::PathRequest) -> Resu
     let head_end = request.pcc.as_deref().map(str::parse::<IpAddr>).transpose();
     let head_end = head_end.map_err(|_| Status::invalid_argument("a PCEP client goes by its IP address"))?;
     let head_end = head_end.map(|address| HeadEnd { address, initiated: true, delegated: true });
+    if request.name.as_ref().is_some_and(|name| name.trim().starts_with(CARRIER_PREFIX)) {
+        return Err(Status::invalid_argument(format!(
+            "names that start with {CARRIER_PREFIX:?} are kept for the lightpaths of circuits"
+        )));
+    }
     let (width, limit, rate) = signal(engine, modes, request).map_err(Status::invalid_argument)?;
     let query = Arc::new(Query {
         width,
@@ -100,7 +106,7 @@ pub fn order(engine: &Engine, modes: &[Mode], request: &pb::PathRequest) -> Resu
     Ok(Order { query, name: request.name.as_deref().map(name).transpose()?, extras })
 }
 
-fn domains(names: &[String]) -> Result<Vec<DomainId>, Status> {
+pub fn domains(names: &[String]) -> Result<Vec<DomainId>, Status> {
     names.iter().map(|name| name.trim().to_lowercase().parse().map_err(Status::invalid_argument)).collect()
 }
 
@@ -122,6 +128,14 @@ pub fn unknown(id: &str) -> Status {
     Status::not_found(format!("there is no lightpath {id:?} in this domain; `lightfed path list` shows them"))
 }
 
+pub fn blocked(message: String, cause: Cause, backtracks: u32) -> Status {
+    tracing::info!(cause = cause.code(), backtracks, "blocked a request");
+    let mut status = Status::resource_exhausted(message);
+    status.metadata_mut().insert(CAUSE_KEY, MetadataValue::from_static(cause.code()));
+    status.metadata_mut().insert(BACKTRACKS_KEY, backtracks.into());
+    status
+}
+
 pub fn refusal(engine: &Engine, command: &Command, failure: &Failure) -> Status {
     let message = failure.to_string();
     match failure {
@@ -130,12 +144,7 @@ pub fn refusal(engine: &Engine, command: &Command, failure: &Failure) -> Status 
                 Command::Compute(order) | Command::Create(order) => detail(engine, &order.query, *cause),
                 _ => None,
             };
-            let message = message + &detail.unwrap_or_default();
-            tracing::info!(cause = cause.code(), backtracks, "blocked a request");
-            let mut status = Status::resource_exhausted(message);
-            status.metadata_mut().insert(CAUSE_KEY, MetadataValue::from_static(cause.code()));
-            status.metadata_mut().insert(BACKTRACKS_KEY, (*backtracks).into());
-            status
+            blocked(message + &detail.unwrap_or_default(), *cause, *backtracks)
         }
         Failure::NotTheSource { .. } | Failure::SameEndpoint | Failure::Contradiction(_) => {
             Status::invalid_argument(message)

@@ -7,10 +7,11 @@ use tonic::{Request, Response, Status};
 
 use super::access::Caller;
 use super::request::{self, refusal};
-use super::{Addresses, pb, report};
+use super::{Addresses, pb, report, riders};
 use crate::daemon::audit;
 use crate::daemon::core::{Core, Handle};
 use crate::federation::{Answer, Command};
+use crate::service::{Reply as Done, Task};
 
 #[derive(Clone)]
 pub struct Service {
@@ -91,12 +92,48 @@ impl Service {
     }
 }
 
+impl Service {
+    /// An audited change to a circuit or a tree.
+    async fn task<R: Serialize + Send + 'static, T: Serialize + Send + 'static>(
+        &self,
+        action: &'static str,
+        request: Request<R>,
+        task: fn(&Core, &R) -> Result<Task, Status>,
+        message: fn(&Core, Done) -> Result<T, Status>,
+    ) -> Reply<T> {
+        self.change(action, request, move |service, request| async move {
+            let answered = service.core.ask(move |core, reply| match task(core, &request) {
+                Err(status) => drop(reply.send(Err(status))),
+                Ok(task) => core.task(task, move |core, outcome| {
+                    drop(reply.send(outcome.map_err(Status::from).and_then(|done| message(core, done))))
+                }),
+            });
+            answered.await.ok_or_else(stopping)?.map(Response::new)
+        })
+        .await
+    }
+}
+
+fn circuit(core: &Core, done: Done) -> Result<pb::Circuit, Status> {
+    Ok(riders::circuit(core, riders::find_circuit(core, &done.to_string())?))
+}
+
+fn tree(core: &Core, done: Done) -> Result<pb::Tree, Status> {
+    Ok(riders::tree_now(core, &done.to_string().parse()?))
+}
+
+fn deleted(_: &Core, done: Done) -> Result<pb::Deleted, Status> {
+    Ok(pb::Deleted { id: done.to_string(), pending: false })
+}
+
 #[tonic::async_trait]
 impl pb::pce_server::Pce for Service {
     type ListPeersStream = Rows<pb::Peer>;
     type ListRoutesStream = Rows<pb::Route>;
     type ListLinksStream = Rows<pb::Link>;
     type ListPathsStream = Rows<pb::Path>;
+    type ListCircuitsStream = Rows<pb::Circuit>;
+    type ListTreesStream = Rows<pb::Tree>;
     type BackupStream = Rows<pb::BackupRecord>;
 
     async fn get_status(&self, _: Request<pb::GetStatusRequest>) -> Reply<pb::Status> {
@@ -117,13 +154,13 @@ impl pb::pce_server::Pce for Service {
     }
 
     async fn list_paths(&self, _: Request<pb::ListRequest>) -> Reply<Self::ListPathsStream> {
-        self.list(|core| report::lightpaths(&core.engine, |_| true)).await
+        self.list(|core| report::lightpaths(core, |_| true)).await
     }
 
     async fn get_path(&self, request: Request<pb::PathId>) -> Reply<pb::Path> {
         self.read(move |core| {
             let id = request::lightpath(&core.engine, &request.get_ref().id)?;
-            report::lightpaths(&core.engine, |other| other == id)
+            report::lightpaths(core, |other| other == id)
                 .pop()
                 .ok_or_else(|| request::unknown(&id.to_string()))
         })
@@ -179,6 +216,11 @@ impl pb::pce_server::Pce for Service {
         self.change("delete", request, |service, request| async move {
             let command = move |core: &mut Core| {
                 let id = request::lightpath(&core.engine, &request.id)?;
+                if let count @ 1.. = core.services.circuits.riders(id) {
+                    return Err(Status::invalid_argument(format!(
+                        "lightpath {id} carries {count} circuit(s); delete those, and it goes by itself"
+                    )));
+                }
                 core.check_deletable(id).map(|()| Command::Delete(id)).map_err(Status::failed_precondition)
             };
             let message = |_: &Core, command: &Command, answer| match (command, answer) {
@@ -204,6 +246,72 @@ impl pb::pce_server::Pce for Service {
             service.run(move |_| request::set_link(&request), message).await
         })
         .await
+    }
+
+    async fn create_circuit(&self, request: Request<pb::CircuitRequest>) -> Reply<pb::Circuit> {
+        self.task("create-circuit", request, riders::create_circuit, circuit).await
+    }
+
+    async fn list_circuits(&self, _: Request<pb::ListRequest>) -> Reply<Self::ListCircuitsStream> {
+        self.list(|core| {
+            core.services.circuits.all.values().map(|circuit| riders::circuit(core, circuit)).collect()
+        })
+        .await
+    }
+
+    async fn get_circuit(&self, request: Request<pb::PathId>) -> Reply<pb::Circuit> {
+        self.read(move |core| Ok(riders::circuit(core, riders::find_circuit(core, &request.get_ref().id)?)))
+            .await
+    }
+
+    async fn delete_circuit(&self, request: Request<pb::PathId>) -> Reply<pb::Deleted> {
+        self.task(
+            "delete-circuit",
+            request,
+            |core, request| Ok(Task::DeleteCircuit(riders::find_circuit(core, &request.id)?.id)),
+            deleted,
+        )
+        .await
+    }
+
+    async fn create_tree(&self, request: Request<pb::TreeRequest>) -> Reply<pb::Tree> {
+        self.task("create-tree", request, riders::create_tree, tree).await
+    }
+
+    async fn join_tree(&self, request: Request<pb::LeafRequest>) -> Reply<pb::Tree> {
+        self.task(
+            "join-tree",
+            request,
+            |core, request| Ok(Task::Join(request.id.parse()?, riders::own_node(core, &request.leaf)?)),
+            tree,
+        )
+        .await
+    }
+
+    async fn leave_tree(&self, request: Request<pb::LeafRequest>) -> Reply<pb::Tree> {
+        self.task(
+            "leave-tree",
+            request,
+            |core, request| Ok(Task::Leave(request.id.parse()?, riders::own_node(core, &request.leaf)?)),
+            tree,
+        )
+        .await
+    }
+
+    async fn list_trees(&self, _: Request<pb::ListRequest>) -> Reply<Self::ListTreesStream> {
+        self.list(|core| core.services.trees.listed().map(|tree| riders::tree(core, tree)).collect()).await
+    }
+
+    async fn get_tree(&self, request: Request<pb::PathId>) -> Reply<pb::Tree> {
+        self.read(move |core| {
+            Ok(riders::tree(core, core.services.trees.get(&request.get_ref().id.parse()?)?))
+        })
+        .await
+    }
+
+    async fn delete_tree(&self, request: Request<pb::PathId>) -> Reply<pb::Deleted> {
+        self.task("delete-tree", request, |_, request| Ok(Task::DeleteTree(request.id.parse()?)), deleted)
+            .await
     }
 
     async fn backup(&self, _: Request<pb::ListRequest>) -> Reply<Self::BackupStream> {

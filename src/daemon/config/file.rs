@@ -26,6 +26,7 @@ pub struct File {
     pub pcep: Option<super::pcep::PcepTable>,
     #[serde(default)]
     pub search: SearchTable,
+    pub circuits: Option<Spanned<crate::service::Grooming>>,
     pub routing: Option<Spanned<Routing>>,
     #[serde(default)]
     pub mode: Vec<Spanned<Mode>>,

@@ -22,6 +22,7 @@ use crate::domain::Routing;
 use crate::federation::{MAX_BACKTRACKS, Mode, Scheme, Settings, Tuning, Wishes};
 use crate::files;
 use crate::net::tls::{self, Identity, Trust};
+use crate::service::Grooming;
 use crate::topology::{self, DomainId, Problem};
 
 pub struct Config {
@@ -38,6 +39,7 @@ pub struct Config {
     pub operators: Option<Vec<String>>,
     pub audit: PathBuf,
     pub modes: Vec<Mode>,
+    pub grooming: Grooming,
     pub pcep: Option<PcepConfig>,
     pub gmpls: Option<file::Gmpls>,
     pub peers: Vec<Arc<PeerConfig>>,
@@ -175,6 +177,12 @@ impl Config {
             clients,
             audit: source.resolve(file.api.audit_log.as_deref().unwrap_or(Path::new("audit.log"))),
             operators: file.api.operators,
+            grooming: file
+                .circuits
+                .as_ref()
+                .map(|table| source.check(table, Grooming::check))
+                .transpose()?
+                .unwrap_or_default(),
             modes: file.mode.iter().map(|mode| source.check(mode, Mode::check)).collect::<Result<_, _>>()?,
             peers,
             faults,

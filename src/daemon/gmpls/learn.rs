@@ -75,6 +75,8 @@ fn network_of(spans: &BTreeMap<Name, Span>, database: &Database, before: &Networ
             endpoint: !advert.transponders.is_empty(),
             address: Some(advert.address.into()),
             tunes: advert.tunes(),
+            fan_out: advert.fan_out.filter(|ways| *ways > 0),
+            ports: advert.ports,
             transponders: Some(
                 advert.transponders.iter().map(|kind| kind.count).fold(0, u32::saturating_add),
             ),

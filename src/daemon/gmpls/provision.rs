@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::codec::{Subobject, Tlv};
 use crate::daemon::core::Core;
 use crate::daemon::pcep::{ClientId, segment_route};
+use crate::domain::Light;
 use crate::federation::{ConnectionId, LightpathId, Notice};
 use crate::pcep::codes::{lsp, tlv};
 use crate::pcep::{Body, Kind, Lsp, Message, Report, Srp};
@@ -80,15 +81,27 @@ impl Core {
         self.gmpls.agents.iter().find(|(_, agent)| agent.client == client).map(|(node, _)| *node)
     }
 
+    /// A lightpath's segment or a tree's arm, if it is to be lit.
+    fn light(&self, id: ConnectionId) -> Option<Light<'_>> {
+        self.engine.segment_to_light(id).map(|path| path.light()).or_else(|| self.arm(id))
+    }
+
+    fn arm(&self, id: ConnectionId) -> Option<Light<'_>> {
+        self.engine.domain().arm((id.lightpath.0, id.instance))
+    }
+
     /// The ingress node and the route of a segment that is to be lit.
     fn wanted(&self, id: ConnectionId) -> Option<(IpAddr, Vec<Subobject>)> {
-        let path = self.engine.segment_to_light(id)?;
-        Some((self.engine.stops(path).first()?.address?, segment_route(&self.engine, path)))
+        let (domain, light) = (self.engine.domain(), self.light(id)?);
+        Some((domain.stops(light.segment).first()?.address?, segment_route(domain, light)))
     }
 
     /// A segment whose node is away waits for it, until its deadline if it is new.
     pub fn provision(&mut self, id: ConnectionId) {
-        let wanted = self.wanted(id);
+        if !self.engine.is_signalled() {
+            return;
+        }
+        let (wanted, multipoint) = (self.wanted(id), self.arm(id).map_or(0, |_| lsp::MULTIPOINT));
         let Some(node) =
             wanted.as_ref().map(|(node, _)| *node).or_else(|| self.gmpls.ingress.get(&id).copied())
         else {
@@ -118,8 +131,11 @@ impl Core {
         let is_up = lsps.iter().any(|lsp| matches!(lsp.state, State::Reported { up: true, .. }));
         if let Some((route, hops)) = wanted.filter(|_| lsps.is_empty()) {
             let name = format!("{}-{:08x}/{route:08x}/{}", id.lightpath, id.instance, self.engine.store_id());
-            let lsp =
-                Lsp { id: 0, flags: lsp::DELEGATE | lsp::ADMIN_UP, tlvs: vec![Tlv::new(tlv::NAME, name)] };
+            let lsp = Lsp {
+                id: 0,
+                flags: lsp::DELEGATE | lsp::ADMIN_UP | multipoint,
+                tlvs: vec![Tlv::new(tlv::NAME, name)],
+            };
             orders.push(agent.order(Kind::INITIATE, false, lsp, Some(hops)));
             lsps.push(Signalled { route, state: State::Ordered { srp: agent.last_srp }, ours: true });
         }
@@ -130,8 +146,11 @@ impl Core {
             agent.lsps.insert(id, lsps);
         }
         orders.into_iter().for_each(|order| self.tell_client(client, order));
-        if is_up {
-            self.engine.handle_lit(self.now(), id);
+        let now = self.now();
+        if is_up && multipoint != 0 {
+            self.services.handle_arm(&mut self.engine, now, id, true);
+        } else if is_up {
+            self.engine.handle_lit(now, id);
         }
     }
 
@@ -165,10 +184,17 @@ impl Core {
                 .filter(|(_, lsps)| lsps.iter().any(|lsp| lsp.ours))
                 .map(|(id, _)| *id)
                 .collect();
+            let arms = self
+                .services
+                .trees
+                .all
+                .values()
+                .flat_map(|tree| tree.sinks.keys().map(|number| tree.branch(*number)));
             ids.extend(
                 self.engine
                     .connections()
                     .map(|(id, ..)| id)
+                    .chain(arms)
                     .filter(|id| self.wanted(*id).is_some_and(|(ingress, _)| ingress == node)),
             );
             return ids.into_iter().for_each(|id| self.provision(id));
@@ -208,16 +234,19 @@ impl Core {
 
     /// Crankback: a set-up that was refused is tried again, away from that slot on those links.
     fn on_signalling_failed(&mut self, id: ConnectionId, was_up: bool) {
-        let Some(path) = self.engine.segment_to_light(id) else { return };
+        let (Some(light), now) = (self.light(id), self.now()) else { return };
         tracing::warn!(lightpath = %id.lightpath, "{}", if was_up { "its LSP went down" } else { "its LSP was refused" });
         if !was_up {
-            let (segment, until) = (self.engine.segment(path), self.now() + SHUN);
-            self.gmpls
-                .refused
-                .extend(segment.all_links().map(|link| ((link.clone(), path.channel.first), until)));
+            let (segment, first, until) =
+                (self.engine.domain().record(light.segment), light.channel.first, now + SHUN);
+            self.gmpls.refused.extend(segment.all_links().map(|link| ((link.clone(), first), until)));
             self.after(SHUN, Self::learn);
         }
-        self.engine.handle_dark(self.now(), id, was_up);
+        if self.arm(id).is_some() {
+            self.services.handle_arm(&mut self.engine, now, id, false);
+        } else {
+            self.engine.handle_dark(now, id, was_up);
+        }
         self.learn();
     }
 

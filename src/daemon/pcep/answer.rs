@@ -79,6 +79,14 @@ pub fn paths<'a>(
 pub fn expansion(engine: &Engine, request: &Rp, path: &Path) -> Message {
     Message::new(
         Kind::REPLY,
-        [Body::Rp(echo(request)), Body::Ero(route::own_hops(engine, path, Style::default()))],
+        [
+            Body::Rp(echo(request)),
+            Body::Ero(route::own_hops(engine.domain(), path.light(), Style::default())),
+        ],
     )
+}
+
+/// A route in the packet layer.
+pub fn nodes(request: &Rp, nodes: impl Iterator<Item = crate::codec::Hop>) -> Message {
+    Message::new(Kind::REPLY, [Body::Rp(echo(request)), Body::Ero(nodes.map(Into::into).collect())])
 }

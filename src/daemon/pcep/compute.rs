@@ -69,6 +69,22 @@ impl Core {
                     self.tell_client(id, Message::error(rp.map(Body::Rp), code));
                     set.into_iter().for_each(|set| self.give_up_set(id, set));
                 }
+                (Ok(Request { rp, question: Question::Path(ends, constraints) }), None)
+                    if constraints.inter_layer && constraints.bytes_per_second > 0.0 =>
+                {
+                    let (config, now) = (self.config.borrow().clone(), self.now());
+                    let admitted = config.pcep.as_ref().filter(|pcep| {
+                        pcep.upstream(id.address).is_none()
+                            && self
+                                .pcep
+                                .get(id)
+                                .is_some_and(|client| client.requests.take(now, pcep.max_rate))
+                    });
+                    match admitted {
+                        Some(pcep) => self.request_circuit(id, rp, ends, constraints, pcep.hold),
+                        None => self.tell_client(id, answer::no_path(&rp, no_path::UNAVAILABLE, Vec::new())),
+                    }
+                }
                 (Ok(request), None) => self.start(id, vec![request], 0),
                 (Ok(request), Some(index)) => {
                     let set = &mut client.sets[index];
@@ -132,7 +148,7 @@ impl Core {
     fn start(&mut self, client: ClientId, requests: Vec<Request>, flags: u32) {
         let (mut tasks, mut refused) = (Vec::new(), false);
         for request in requests {
-            match self.task(client, request) {
+            match self.prepare(client, request) {
                 Ok(task) => tasks.push(task),
                 Err(reply) => {
                     refused = true;
@@ -145,7 +161,7 @@ impl Core {
     }
 
     /// An error is the whole reply to a request that needs no search.
-    fn task(&mut self, id: ClientId, Request { rp, question }: Request) -> Result<Task, Message> {
+    fn prepare(&mut self, id: ClientId, Request { rp, question }: Request) -> Result<Task, Message> {
         let (config, now) = (self.config.borrow().clone(), self.now());
         let no_path = |vector| answer::no_path(&rp, vector, Vec::new());
         let (Some(pcep), Some(client)) = (&config.pcep, self.pcep.get(id)) else {

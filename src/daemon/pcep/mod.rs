@@ -1,6 +1,7 @@
 //! The PCEP server: its listener, and what the core does with each client's messages.
 
 mod answer;
+mod circuits;
 mod clients;
 mod compute;
 mod initiate;

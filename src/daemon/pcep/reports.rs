@@ -130,6 +130,11 @@ impl Core {
         let Ok(name) = format!("{}@{}", printable(&symbolic), client.address).parse::<Name>() else {
             return self.refuse_report(client, &report, Code::CANNOT_PROCESS_REPORT);
         };
+        if self.reconcile_circuit(whose, &report, &name) {
+            return;
+        } else if name.as_str().starts_with(crate::service::CARRIER_PREFIX) {
+            return self.refuse_report(client, &report, Code::CANNOT_PROCESS_REPORT);
+        }
         let is_its_own = |id: &LightpathId| {
             self.engine.head_end(*id).is_some_and(|head_end| head_end.address == client.address)
         };

@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr};
 
 use crate::codec::{Hop, Subobject};
-use crate::domain::Stop;
+use crate::domain::{Domain, Light, Stop};
 use crate::federation::{Engine, Path, SegmentKey};
 use crate::pcep::allocation;
 use crate::spectrum::{Direction, Label};
@@ -18,16 +18,18 @@ pub struct Style {
 }
 
 /// This domain's part: each node, the link out of it, and the label on that link.
-pub fn own_hops(engine: &Engine, path: &Path, style: Style) -> Vec<Subobject> {
+pub fn own_hops(domain: &Domain, light: Light, style: Style) -> Vec<Subobject> {
     let mut hops = Vec::new();
-    for Stop { address, interface } in engine.stops(path) {
+    for Stop { address, interface } in domain.stops(light.segment) {
         hops.extend(address.map(Hop::node));
         if let Some(id) = interface {
             let router = if let Some(IpAddr::V4(router)) = address { router } else { Ipv4Addr::UNSPECIFIED };
             hops.push(Hop::Interface { router, id, attribute: 0 });
-            hops.extend(labels(engine, path));
+            hops.extend(labels(domain, light));
             hops.extend(
-                style.allocation.map(|explicit| allocation(router, id, label(engine, path), explicit)),
+                style
+                    .allocation
+                    .map(|explicit| allocation(router, id, domain.grid().label(light.channel), explicit)),
             );
         }
     }
@@ -35,22 +37,18 @@ pub fn own_hops(engine: &Engine, path: &Path, style: Style) -> Vec<Subobject> {
 }
 
 /// What an agent is told to signal: this domain's part, after the border link that it enters by.
-pub fn segment_route(engine: &Engine, path: &Path) -> Vec<Subobject> {
-    let entry = engine.segment(path).entry.map(|link| Fibre::new(link, None).interface_id());
+pub fn segment_route(domain: &Domain, light: Light) -> Vec<Subobject> {
+    let entry = domain.record(light.segment).entry.map(|link| Fibre::new(link, None).interface_id());
     let entry = entry.into_iter().flat_map(|id| {
         [Hop::Interface { router: Ipv4Addr::UNSPECIFIED, id, attribute: 0 }]
             .into_iter()
-            .chain(labels(engine, path))
+            .chain(labels(domain, light))
     });
-    entry.map(Subobject::from).chain(own_hops(engine, path, Style::default())).collect()
+    entry.map(Subobject::from).chain(own_hops(domain, light, Style::default())).collect()
 }
 
-fn label(engine: &Engine, path: &Path) -> Label {
-    engine.domain().grid().label(path.channel)
-}
-
-fn labels(engine: &Engine, path: &Path) -> impl Iterator<Item = Hop> {
-    let (label, both) = (label(engine, path), path.query.direction == Direction::Both);
+fn labels(domain: &Domain, light: Light) -> impl Iterator<Item = Hop> + use<> {
+    let (label, both) = (domain.grid().label(light.channel), light.direction == Direction::Both);
     [false, true]
         .into_iter()
         .filter(move |upstream| both || !upstream)
@@ -61,13 +59,13 @@ fn labels(engine: &Engine, path: &Path) -> impl Iterator<Item = Hop> {
 pub fn explicit(engine: &Engine, path: &Path, style: Style) -> Vec<Subobject> {
     let key = |&SegmentKey { pce, key }: &SegmentKey| Subobject::from(Hop::PathKey { key, pce });
     let keys = path.keys.as_deref().cloned().unwrap_or_default();
-    let mut route = own_hops(engine, path, style);
+    let mut route = own_hops(engine.domain(), path.light(), style);
     if style.hidden {
         // The entry node, and the wavelength, which the upstream domain has to continue.
         let entry = engine.stops(path).first().and_then(|stop| stop.address).map(Hop::node);
         route = entry
             .into_iter()
-            .chain(labels(engine, path))
+            .chain(labels(engine.domain(), path.light()))
             .map(Subobject::from)
             .chain(keys.own.iter().map(key))
             .collect();
@@ -113,7 +111,8 @@ impl Outline {
     pub fn describes(&self, engine: &Engine, path: &Path) -> bool {
         let onward = path.keys.as_ref().map_or(&[][..], |keys| &keys.onward);
         let same_ways = self.both_ways == (path.query.direction == Direction::Both);
-        if self.label != Some(label(engine, path)) || self.keys != onward || !same_ways {
+        if self.label != Some(engine.domain().grid().label(path.channel)) || self.keys != onward || !same_ways
+        {
             return false;
         }
         let Some(ours) = Self::of(&explicit(engine, path, Style::default())) else { return false };

@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use super::pb::{self, envelope::Body};
 use crate::domain::{Quality, Service};
+use crate::federation::branch::{Branch, Join, Joined};
 use crate::federation::message::*;
 use crate::federation::{Cause, ConnectionId, LightpathId, PathKey, SegmentKey, StoreId, Violation};
-use crate::spectrum::{Direction, Grid, MAX_SLOTS, SlotSet};
+use crate::spectrum::{Channel, Direction, Grid, MAX_SLOTS, SlotSet};
 use crate::topology::limits;
 
 #[derive(Debug, PartialEq)]
@@ -26,13 +27,30 @@ pub fn decode(envelope: pb::Envelope) -> Result<Received, Violation> {
 fn body(body: Body) -> Option<Received> {
     let message = match body {
         Body::Hello(message) => return hello(message).map(Received::Hello),
-        Body::Inventory(pb::Inventory { lightpaths, instances }) => {
-            (lightpaths.len() == instances.len()).then_some(())?;
-            let ids = lightpaths.into_iter().zip(instances);
-            Message::Inventory(
-                ids.map(|(lightpath, instance)| connection(pb::Connection { lightpath, instance })).collect(),
-            )
-        }
+        Body::Inventory(ids) => Message::Inventory(inventory(ids)?),
+        Body::Join(join) => branch(Branch::Join(Join {
+            id: connection(join.branch?),
+            root: parse(join.root)?,
+            chain: each(join.chain, MAX_CHAIN, parse)?,
+            offers: link_slots(join.offers)?,
+            hops_left: join.hops_left.try_into().ok()?,
+            backtracks_left: join.backtracks_left,
+            time_left: Duration::from_millis(join.time_left_ms.into()),
+        })),
+        Body::Joined(joined) => branch(Branch::Joined(Joined {
+            id: connection(joined.branch?),
+            link: parse(joined.link)?,
+            channel: Channel { first: joined.first_slot.try_into().ok()?, width: width(joined.width)? },
+            chain: each(joined.chain, MAX_CHAIN, parse)?,
+            guests: Some(each(joined.guests, MAX_CHAIN, parse)?).filter(|_| !joined.open),
+        })),
+        Body::JoinRefused(refused) => branch(Branch::Refused {
+            id: connection(refused.branch?),
+            cause: cause(refused.cause),
+            backtracks_left: refused.backtracks_left,
+        }),
+        Body::BranchGone(id) => branch(Branch::Gone(connection(id))),
+        Body::Branches(ids) => branch(Branch::Shared(inventory(ids)?)),
         Body::Routes(routes) => Message::Routes(Routes {
             adverts: each(routes.routes, limits::DOMAINS, advert)?,
             availability: routes.availability,
@@ -91,6 +109,25 @@ fn body(body: Body) -> Option<Received> {
     Some(Received::Message(message))
 }
 
+fn branch(branch: Branch) -> Message {
+    Message::Branch(Box::new(branch))
+}
+
+fn width(slots: u32) -> Option<u16> {
+    slots.try_into().ok().filter(|width| (1..=MAX_SLOTS).contains(width))
+}
+
+fn inventory(pb::Inventory { lightpaths, instances }: pb::Inventory) -> Option<Vec<ConnectionId>> {
+    (lightpaths.len() == instances.len()).then_some(())?;
+    Some(
+        lightpaths
+            .into_iter()
+            .zip(instances)
+            .map(|(lightpath, instance)| connection(pb::Connection { lightpath, instance }))
+            .collect(),
+    )
+}
+
 fn hello(hello: pb::Hello) -> Option<Hello> {
     let pb::Grid { slots, spacing_mhz, first_mhz } = hello.grid?;
     Some(Hello {
@@ -137,7 +174,7 @@ fn query(query: pb::Query) -> Option<Query> {
         source: parse(query.source)?,
         destination: parse(query.destination)?,
         direction: if query.one_way { Direction::OneWay } else { Direction::Both },
-        width: query.width.try_into().ok().filter(|width| (1..=MAX_SLOTS).contains(width))?,
+        width: width(query.width)?,
         diverse_from: query.diverse_from.map(|id| Diversity {
             lightpath: LightpathId(id),
             nodes: query.node_diverse,

@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::pb::{self, envelope::Body};
 use crate::domain::{Quality, Service};
 use crate::federation::ConnectionId;
+use crate::federation::branch::Branch;
 use crate::federation::message::*;
 use crate::spectrum::Direction;
 
@@ -27,10 +28,7 @@ pub fn encode_hello(hello: &Hello) -> pb::Envelope {
 
 pub fn encode(message: &Message) -> pb::Envelope {
     let body = match message {
-        Message::Inventory(ids) => Body::Inventory(pb::Inventory {
-            lightpaths: ids.iter().map(|id| id.lightpath.0).collect(),
-            instances: ids.iter().map(|id| id.instance).collect(),
-        }),
+        Message::Inventory(ids) => Body::Inventory(inventory(ids)),
         Message::Routes(routes) => Body::Routes(pb::Routes {
             routes: routes.adverts.iter().map(route).collect(),
             availability: routes.availability,
@@ -66,6 +64,7 @@ pub fn encode(message: &Message) -> pb::Envelope {
         Message::Notice(id, notice) => {
             Body::Notice(pb::Notice { connection: Some(connection(id)), complaint: *notice as i32 })
         }
+        Message::Branch(message) => branch(message),
         Message::Commit(id) => Body::Commit(connection(id)),
         Message::Refuse(id, cause) => {
             Body::Refuse(pb::Refuse { connection: Some(connection(id)), cause: *cause as i32 })
@@ -80,6 +79,43 @@ pub fn encode(message: &Message) -> pb::Envelope {
         Message::Rejected(violation) => Body::Rejected(pb::Rejected { violation: *violation as i32 }),
     };
     pb::Envelope { body: Some(body) }
+}
+
+fn inventory(ids: &[ConnectionId]) -> pb::Inventory {
+    pb::Inventory {
+        lightpaths: ids.iter().map(|id| id.lightpath.0).collect(),
+        instances: ids.iter().map(|id| id.instance).collect(),
+    }
+}
+
+fn branch(message: &Branch) -> Body {
+    match message {
+        Branch::Join(join) => Body::Join(pb::Join {
+            branch: Some(connection(&join.id)),
+            root: join.root.to_string(),
+            chain: texts(&join.chain),
+            offers: link_slots(&join.offers),
+            hops_left: join.hops_left.into(),
+            backtracks_left: join.backtracks_left,
+            time_left_ms: millis(join.time_left),
+        }),
+        Branch::Joined(joined) => Body::Joined(pb::Joined {
+            branch: Some(connection(&joined.id)),
+            link: joined.link.to_string(),
+            first_slot: joined.channel.first.into(),
+            width: joined.channel.width.into(),
+            chain: texts(&joined.chain),
+            open: joined.guests.is_none(),
+            guests: texts(joined.guests.as_deref().unwrap_or_default()),
+        }),
+        &Branch::Refused { id, cause, backtracks_left } => Body::JoinRefused(pb::JoinRefused {
+            branch: Some(connection(&id)),
+            cause: cause as i32,
+            backtracks_left,
+        }),
+        Branch::Gone(id) => Body::BranchGone(connection(id)),
+        Branch::Shared(ids) => Body::Branches(inventory(ids)),
+    }
 }
 
 fn route(advert: &Advert) -> pb::Route {

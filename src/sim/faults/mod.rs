@@ -4,6 +4,7 @@
 mod federation;
 mod ledger;
 mod scenario;
+mod services;
 mod weather;
 
 use std::collections::BTreeMap;
@@ -50,9 +51,16 @@ mod tests {
     fn the_promises_hold_under_random_faults() {
         let totals =
             super::run_all(0..600, || {}).unwrap_or_else(|(seed, broken)| panic!("seed {seed}: {broken}"));
-        for rare in
-            ["restored", "repaired", "orphaned", "refuse messages", "crashes", "diverse pairs checked"]
-        {
+        for rare in [
+            "restored",
+            "repaired",
+            "orphaned",
+            "refuse messages",
+            "crashes",
+            "diverse pairs checked",
+            "circuits",
+            "leaves joined",
+        ] {
             assert!(totals[rare] > 20, "the seeds do not cover much: {totals:?}");
         }
     }

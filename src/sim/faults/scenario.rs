@@ -9,6 +9,7 @@ use rand::{RngExt, SeedableRng};
 use super::Totals;
 use super::federation::random_federation;
 use super::ledger::Ledger;
+use super::services::Customers;
 use super::weather::Weather;
 use crate::domain::{Algorithm, Assignment, Quality, Routing, Service};
 use crate::federation::*;
@@ -33,6 +34,8 @@ pub struct Scenario {
     pub world: World<Weather>,
     random: Random,
     ledger: Ledger,
+    /// Some seeds have circuits and trees too.
+    customers: Option<Customers>,
     sequels: Agenda<Sequel>,
     /// Some seeds go without these, so that nothing can excuse a lightpath that moves or goes missing.
     cuts: bool,
@@ -49,6 +52,8 @@ impl Scenario {
             topology.networks(Grid { slots, ..Grid::default() }).map_err(|problem| problem.to_string())?;
         let settings = topology.sites.iter().zip(networks).map(|(site, mut network)| {
             network.nodes[0].transponders = random.random_bool(0.2).then_some(2);
+            (network.nodes[1].ports, network.nodes[2].fan_out) =
+                (Some(random.random_range(1..4)), Some(random.random_range(1..3)));
             let algorithm = if random.random_bool(0.2) { Algorithm::Ksp } else { Algorithm::Aure };
             let assignment = Assignment::ALL.choose(&mut random).copied().unwrap_or_default();
             let routing =
@@ -61,13 +66,22 @@ impl Scenario {
             stalls: random.random_bool(0.3),
             random: Random::from_rng(&mut random),
             events: Vec::new(),
+            branch_news: Time::default(),
             leak: None,
             totals: Totals::new(),
             trace: traced.then(String::new),
         };
         let (cuts, disk_losses) = (random.random_bool(0.6), random.random_bool(0.15));
         let world = World::new(settings, weather, random.random());
-        Ok(Self { world, random, ledger: Ledger::new(cuts), sequels: Agenda::default(), cuts, disk_losses })
+        Ok(Self {
+            world,
+            customers: random.random_bool(0.4).then(Customers::default),
+            random,
+            ledger: Ledger::new(cuts),
+            sequels: Agenda::default(),
+            cuts,
+            disk_losses,
+        })
     }
 
     pub fn run(&mut self) -> Result<Totals, String> {
@@ -84,6 +98,12 @@ impl Scenario {
         }
         self.world.connect_all();
         self.wait(SETTLING)?;
+        if let Some(customers) = &mut self.customers {
+            customers.settled(&self.world, self.cuts)?;
+            customers.clear(&mut self.world);
+            self.wait(SETTLING)?;
+        }
+        self.customers.iter().try_for_each(|customers| customers.cleared(&self.world))?;
         promises::settled(&self.world)?;
         self.ledger.settled(&mut self.world)?;
         // A lightpath may stay down only if there is no way for it.
@@ -110,10 +130,10 @@ impl Scenario {
         let end = self.world.now + time;
         loop {
             let until = end.min(self.sequels.next_time());
-            self.ledger.review(&mut self.world)?;
+            self.review()?;
             while let Some(pce) = self.world.step(until) {
                 promises::exclusive(&self.world, pce)?;
-                self.ledger.review(&mut self.world)?;
+                self.review()?;
             }
             self.world.run_until(until);
             let Some((_, sequel)) = self.sequels.pop_until(until) else { return Ok(()) };
@@ -132,6 +152,11 @@ impl Scenario {
         }
     }
 
+    fn review(&mut self) -> Result<(), String> {
+        self.customers.iter_mut().try_for_each(|customers| customers.review(&mut self.world))?;
+        self.ledger.review(&mut self.world)
+    }
+
     fn later(&mut self, sequel: Sequel) {
         let time = self.world.now + self.pause();
         self.sequels.add(time, sequel);
@@ -140,6 +165,18 @@ impl Scenario {
     fn act(&mut self) {
         let pce = self.random.random_range(0..self.world.pces.len());
         match self.random.random_range(0..100) {
+            0..45 if self.customers.is_some() => {
+                let far = if self.random.random() {
+                    pce
+                } else {
+                    self.random.random_range(0..self.world.pces.len())
+                };
+                if let (Some(from), Some(to), Some(customers)) =
+                    (self.endpoint(pce), self.endpoint(far), &mut self.customers)
+                {
+                    customers.act(&mut self.world, &mut self.random, pce, [from, to]);
+                }
+            }
             0..50 => match self.ledger.offered.pop_if(|_| self.random.random()) {
                 Some((source, id)) => {
                     self.ask(source, Command::Confirm(id, Name::number(id.instance as usize), Arc::default()))
@@ -227,6 +264,7 @@ impl Scenario {
         self.world.conditions.count(if disk_too { "disks lost" } else { "crashes" });
         self.world.crash(pce).into_iter().for_each(|neighbour| self.later(Sequel::Notice([neighbour, pce])));
         self.ledger.on_crash(pce, disk_too);
+        self.customers.iter_mut().for_each(|customers| customers.on_crash(pce, disk_too));
         if disk_too {
             self.world.lose_disk(pce);
         }

@@ -18,6 +18,8 @@ pub struct Weather {
     /// Whether a message or a write may now and then take longer than a deadline.
     pub stalls: bool,
     pub events: Vec<(usize, Event)>,
+    /// When a PCE last changed an arm of a tree.
+    pub branch_news: Time,
     pub leak: Option<String>,
     pub totals: Totals,
     pub trace: Option<String>,
@@ -67,6 +69,9 @@ impl Conditions for Weather {
 
     fn observe(&mut self, now: Time, pce: usize, event: Event) {
         self.say(format_args!("  {:>10} d{pce}: {event:?}", now.0));
+        if matches!(event, Event::Segment(_)) {
+            self.branch_news = now;
+        }
         self.events.push((pce, event));
     }
 }

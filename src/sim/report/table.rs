@@ -48,7 +48,7 @@ pub fn summary(points: &[Point]) -> Vec<Vec<String>> {
 }
 
 /// Every measure, under its JSON key.
-pub fn to_csv(points: &[Point]) -> Result<String, Box<dyn std::error::Error>> {
+pub fn to_csv(points: &[impl serde::Serialize]) -> Result<String, Box<dyn std::error::Error>> {
     let mut csv = csv::Writer::from_writer(Vec::new());
     for (index, point) in points.iter().enumerate() {
         let cells = cells(serde_json::to_value(point)?);

@@ -201,3 +201,35 @@ async fn a_report_that_cannot_be_used_gets_its_error_and_the_session_stays() {
     client.assert_quiet().await;
     lab.stop().await;
 }
+
+#[tokio::test]
+async fn packet_layer_bandwidth_gets_a_circuit_that_is_kept_only_if_it_is_reported() {
+    let lab = lab_with("").await;
+    let mut client = Pcc::new(&lab, 1, 1).await;
+    let circuits = async || {
+        lab.clients[0]
+            .list(|mut pce| async move { pce.list_circuits(crate::daemon::pb::ListRequest {}).await })
+            .await
+            .unwrap()
+    };
+    let ero = route(&client.ask_with([D1_A, D5_Z], Body::packet_layer(2.5e9 / 8.0)).await);
+    client.ask_with([D1_A, D1_B], Body::packet_layer(1e9 / 8.0)).await;
+    assert_eq!((sketch(&ero), circuits().await.len()), (format!("{D1_A} {D5_Z}"), 2));
+
+    let report = |flags| {
+        vec![
+            Body::Lsp(Lsp { id: 7, flags, tlvs: vec![Tlv::new(tlv::NAME, "tunnel")] }),
+            Body::Ero(ero.clone()),
+        ]
+    };
+    client.tell(Kind::REPORT, report(lsp::UP)).await;
+    until("the other has ended", async || circuits().await.len() == 1).await;
+    assert_eq!(
+        circuits().await.iter().map(|circuit| (circuit.name(), circuit.rate_gbps)).next(),
+        Some(("tunnel@127.0.0.1", 2.5))
+    );
+
+    client.tell(Kind::REPORT, report(lsp::REMOVE)).await;
+    until("it is deleted", async || circuits().await.is_empty()).await;
+    lab.stop().await;
+}

@@ -1,0 +1,103 @@
+//! `lightfed circuit …`
+
+use clap::Subcommand;
+
+use super::output::{chain, fields, or_dash, table};
+use super::{Global, numbers};
+use crate::daemon::pb::{Circuit, CircuitRequest, ListRequest, PathId};
+use crate::error::Error;
+use crate::service::{GroomingPolicy, Layers};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Set up a circuit in both directions, on lightpaths that have room or on new ones
+    #[command(after_help = "Example:\n  lightfed circuit create d1/a d5/z --rate 2.5G")]
+    Create {
+        /// An endpoint of this domain that can groom
+        #[arg(value_name = "SRC")]
+        source: String,
+        /// Another, or an endpoint of another domain
+        #[arg(value_name = "DST")]
+        destination: String,
+        /// Such as 2.5G or 622M
+        #[arg(long, value_parser = numbers::rate, allow_hyphen_values = true)]
+        rate: f64,
+        /// Name it. Repeating the command then gives the same circuit
+        #[arg(long)]
+        name: Option<String>,
+        /// min-hops, min-lightpaths or min-wavelengths [default: as configured]
+        #[arg(long)]
+        policy: Option<GroomingPolicy>,
+        /// integrated or layered [default: as configured]
+        #[arg(long)]
+        search: Option<Layers>,
+    },
+    /// List the circuits that start in this domain
+    #[command(after_help = "Example:\n  lightfed circuit list")]
+    List,
+    /// Show one circuit, with the lightpaths that it rides
+    #[command(after_help = "Example:\n  lightfed circuit show backup")]
+    Show {
+        /// Its id or name
+        id: String,
+    },
+    /// Release a circuit. A lightpath goes some time after its last circuit
+    #[command(after_help = "Example:\n  lightfed circuit delete backup")]
+    Delete {
+        /// Its id or name
+        id: String,
+    },
+}
+
+pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
+    let client = global.client().await?;
+    match command {
+        Command::Create { source, destination, rate, name, policy, search } => {
+            let (policy, search) =
+                (policy.map(|policy| policy.to_string()), search.map(|search| search.to_string()));
+            let request = CircuitRequest { source, destination, rate_gbps: rate, name, policy, search };
+            global.show(
+                &client.call(|mut pce| async move { pce.create_circuit(request).await }).await?,
+                describe,
+            )
+        }
+        Command::List => global.show(
+            &client.list(|mut pce| async move { pce.list_circuits(ListRequest {}).await }).await?,
+            |circuits| {
+                let row = |circuit: &Circuit| {
+                    [
+                        circuit.id.clone(),
+                        or_dash(circuit.name.as_ref()),
+                        circuit.state.clone(),
+                        circuit.rate_gbps.to_string(),
+                        chain(&circuit.hops),
+                    ]
+                };
+                table(["ID", "NAME", "STATE", "Gb/s", "HOPS"], circuits.iter().map(row))
+            },
+        ),
+        Command::Show { id } => global.show(
+            &client.call(|mut pce| async move { pce.get_circuit(PathId { id }).await }).await?,
+            describe,
+        ),
+        Command::Delete { id } => global.show(
+            &client.call(|mut pce| async move { pce.delete_circuit(PathId { id }).await }).await?,
+            |deleted| format!("deleted {}", deleted.id),
+        ),
+    }
+}
+
+fn describe(circuit: &Circuit) -> String {
+    let legs = circuit.lightpaths.iter().zip(circuit.hops.windows(2)).zip(&circuit.free_gbps);
+    let legs = table(
+        ["LIGHTPATH", "FROM", "TO", "FREE Gb/s"],
+        legs.map(|((id, ends), free)| [id.clone(), ends[0].clone(), ends[1].clone(), free.to_string()]),
+    );
+    let head = [
+        ("id", circuit.id.clone()),
+        ("name", circuit.name().into()),
+        ("state", circuit.state.clone()),
+        ("rate", format!("{} Gb/s", circuit.rate_gbps)),
+    ];
+    format!("{}\n{legs}", fields(head))
+}

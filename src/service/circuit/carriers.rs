@@ -1,0 +1,162 @@
+//! The virtual topology: the lightpaths that are lit for circuits. They are told from others by their names, which
+//! also hold their capacities, so the engine's own records are all that a restart needs.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Circuit;
+use crate::domain::Restrictions;
+use crate::federation::{Cause, Command, Engine, Extras, LightpathId, Order, Query, Ticket, Time};
+use crate::service::Mbps;
+use crate::service::desk::{Errand, Office};
+use crate::topology::{Endpoint, Name};
+
+/// The rest of the name is `MBPS:ID`.
+pub const CARRIER_PREFIX: &str = "circuits:";
+
+pub struct Carrier {
+    pub ends: [Endpoint; 2],
+    pub capacity: Mbps,
+    /// `None` while it is being lit.
+    pub lightpath: Option<LightpathId>,
+    pub riders: BTreeMap<LightpathId, Mbps>,
+    /// When it goes, if it has no rider then.
+    release_at: Time,
+    /// An acknowledged circuit has ridden it.
+    proven: bool,
+}
+
+#[derive(Default)]
+pub struct Carriers {
+    pub by_name: BTreeMap<Name, Carrier>,
+    names: FxHashMap<LightpathId, Name>,
+    /// Those that may have no rider.
+    idle: BTreeSet<Name>,
+}
+
+impl Carrier {
+    pub fn load(&self) -> Mbps {
+        Mbps(self.riders.values().map(|rate| rate.0).sum())
+    }
+
+    pub fn is_down(&self, engine: &Engine) -> bool {
+        self.lightpath.is_some_and(|id| engine.is_down(id))
+    }
+}
+
+impl Carriers {
+    pub fn recall(engine: &Engine, release_at: Time) -> Self {
+        let mut carriers = Self::default();
+        for (name, id, query) in engine.named_lightpaths() {
+            let capacity = name
+                .as_str()
+                .strip_prefix(CARRIER_PREFIX)
+                .and_then(|rest| rest.split_once(':')?.0.parse().ok());
+            let Some(capacity) = capacity.map(Mbps) else { continue };
+            let ends = [query.source.clone(), query.destination.clone()];
+            carriers.by_name.insert(
+                name.clone(),
+                Carrier {
+                    ends,
+                    capacity,
+                    lightpath: None,
+                    riders: BTreeMap::new(),
+                    release_at,
+                    proven: true,
+                },
+            );
+            carriers.lit(name, id);
+        }
+        carriers
+    }
+
+    #[inline]
+    pub fn of(&self, id: LightpathId) -> Option<&Carrier> {
+        self.by_name.get(self.names.get(&id)?)
+    }
+
+    /// It takes the fewest links, as the search for the circuit counted on.
+    pub fn light(&mut self, office: &mut Office, ends: [Endpoint; 2], capacity: Mbps) -> Name {
+        let name: Name =
+            format!("{CARRIER_PREFIX}{}:{}", capacity.0, office.new_id()).parse().unwrap_or(Name::number(0));
+        let query = Query {
+            width: office.engine.domain().usual_width(),
+            ..Query::new(ends[0].clone(), ends[1].clone())
+        };
+        let extras = Extras {
+            restrictions: Restrictions { fewest_hops: true, ..Restrictions::default() },
+            ..Extras::default()
+        };
+        let order =
+            Order { query: Arc::new(query), name: Some(name.clone()), extras: Some(Arc::new(extras)) };
+        office.command(Command::Create(order), Errand::Light(name.clone()));
+        let carrier = Carrier {
+            ends,
+            capacity,
+            lightpath: None,
+            riders: BTreeMap::new(),
+            release_at: Time::default(),
+            proven: false,
+        };
+        self.by_name.insert(name.clone(), carrier);
+        name
+    }
+
+    pub fn lit(&mut self, name: &Name, id: LightpathId) {
+        self.by_name.get_mut(name).into_iter().for_each(|carrier| carrier.lightpath = Some(id));
+        self.names.insert(id, name.clone());
+        self.idle.insert(name.clone());
+    }
+
+    pub fn failed(&mut self, name: &Name, cause: Cause) -> Option<([Endpoint; 2], Cause)> {
+        self.by_name.remove(name).map(|carrier| (carrier.ends, cause))
+    }
+
+    #[inline]
+    pub fn forget(&mut self, id: LightpathId) {
+        self.names.remove(&id).iter().for_each(|name| _ = self.by_name.remove(name));
+    }
+
+    fn along(&mut self, circuit: &Circuit, change: impl Fn(&mut Carrier)) {
+        circuit.route.iter().for_each(|(name, _)| self.by_name.get_mut(name).into_iter().for_each(&change));
+    }
+
+    pub fn book(&mut self, circuit: &Circuit) {
+        self.along(circuit, |carrier| _ = carrier.riders.insert(circuit.id, circuit.order.rate));
+    }
+
+    pub fn confirm(&mut self, circuit: &Circuit) {
+        self.along(circuit, |carrier| carrier.proven = true);
+    }
+
+    /// Takes a circuit off a route, except where its `other` route has it too.
+    pub fn unbook(&mut self, circuit: &Circuit, other: Option<&Circuit>, release_at: Time) {
+        self.along(circuit, |carrier| {
+            carrier.riders.remove(&circuit.id);
+            carrier.release_at = if carrier.proven { release_at } else { Time::default() };
+        });
+        self.idle.extend(circuit.route.iter().map(|(name, _)| name.clone()));
+        other.into_iter().for_each(|other| self.book(other));
+    }
+
+    /// Deletes those whose time has come, and returns the tickets for that.
+    pub fn release_idle(&mut self, office: &mut Office) -> Vec<Ticket> {
+        self.idle.retain(|name| {
+            self.by_name
+                .get(name)
+                .is_some_and(|carrier| carrier.riders.is_empty() && carrier.lightpath.is_some())
+        });
+        let mut due = Vec::new();
+        for carrier in self.idle.iter().filter_map(|name| self.by_name.get(name)) {
+            if carrier.release_at <= office.engine.now() {
+                due.extend(carrier.lightpath);
+            } else {
+                office.engine.set_alarm(carrier.release_at);
+            }
+        }
+        due.iter().for_each(|id| self.forget(*id));
+        due.into_iter().map(|id| office.command(Command::Delete(id), Errand::Unlight)).collect()
+    }
+}

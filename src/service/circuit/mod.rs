@@ -1,0 +1,390 @@
+//! Groomed circuits. A circuit books its rate on each lightpath of its route, and is acknowledged once all are lit and
+//! it is on disk. Only its source's domain knows of it.
+
+mod carriers;
+mod layout;
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::desk::{Errand, Office};
+use super::grooming::plan;
+use super::{Grooming, GroomingPolicy, Kept, Layers, Mbps, Refusal, Reply, own_endpoint};
+use crate::federation::{Answer, Cause, Engine, Failure, LightpathId, Ticket, Time};
+use crate::topology::{Endpoint, Name};
+pub use carriers::CARRIER_PREFIX;
+use carriers::{Carrier, Carriers};
+use layout::Survey;
+
+/// How many lightpaths may fail to light before a circuit is blocked.
+const MOST_FAILURES: usize = 4;
+/// A lightpath that goes down is given the first of these to be restored. After that its circuits look for another
+/// route, at the second's intervals.
+const RETRY: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(5)];
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CircuitOrder {
+    pub ends: [Endpoint; 2],
+    pub rate: Mbps,
+    pub name: Option<Name>,
+    /// In place of the domain's own.
+    pub policy: Option<GroomingPolicy>,
+    pub search: Option<Layers>,
+    /// It is deleted then, unless it has been kept.
+    pub until: Option<Time>,
+}
+
+/// This is a stored format.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Circuit {
+    pub id: LightpathId,
+    pub order: CircuitOrder,
+    /// Its carriers, each with the node that it leads to.
+    pub route: Route,
+}
+
+type Route = Vec<(Name, Endpoint)>;
+
+/// A route that is booked, and waits for its lightpaths: a new circuit's, or another for one that is down.
+struct Attempt {
+    circuit: Circuit,
+    tickets: Vec<Ticket>,
+    deadline: Time,
+    /// The pairs of nodes that could not be joined, and the most telling cause.
+    failed: Vec<[Endpoint; 2]>,
+    cause: Option<Cause>,
+}
+
+#[derive(Default)]
+pub struct Circuits {
+    pub settings: Grooming,
+    pub all: BTreeMap<LightpathId, Circuit>,
+    attempts: BTreeMap<LightpathId, Attempt>,
+    carriers: Carriers,
+    retry_at: Time,
+    /// Refusals that wait until what was lit for them is dark again.
+    refusals: Vec<(Vec<Ticket>, Cause, Vec<Ticket>)>,
+}
+
+fn unknown(id: LightpathId) -> Refusal {
+    Refusal::Unknown(format!("circuit {id} in this domain"))
+}
+
+impl Circuits {
+    pub(super) fn start(&mut self, engine: &Engine, settings: Grooming) {
+        self.settings = settings;
+        self.carriers = Carriers::recall(engine, engine.now() + self.linger());
+    }
+
+    pub(super) fn load(&mut self, circuit: Circuit) {
+        self.carriers.book(&circuit);
+        self.all.insert(circuit.id, circuit);
+    }
+
+    fn linger(&self) -> Duration {
+        Duration::from_secs_f64(self.settings.linger_seconds)
+    }
+
+    pub fn carriers(&self) -> impl Iterator<Item = &Carrier> {
+        self.carriers.by_name.values()
+    }
+
+    pub fn carrier(&self, name: &Name) -> Option<&Carrier> {
+        self.carriers.by_name.get(name)
+    }
+
+    pub fn named(&self, name: &Name) -> Option<&Circuit> {
+        self.all.values().find(|circuit| circuit.order.name.as_ref() == Some(name))
+    }
+
+    pub fn is_down(&self, engine: &Engine, circuit: &Circuit) -> bool {
+        circuit.route.iter().any(|(name, _)| self.carrier(name).is_none_or(|carrier| carrier.is_down(engine)))
+    }
+
+    pub(super) fn create(
+        &mut self,
+        office: &mut Office,
+        ticket: Ticket,
+        mut order: CircuitOrder,
+    ) -> Result<(), Refusal> {
+        self.check(office.engine, &mut order)?;
+        let mut known = self.all.values().chain(self.attempts.values().map(|attempt| &attempt.circuit));
+        match order
+            .name
+            .as_ref()
+            .and_then(|_| known.find(|circuit| circuit.order.name == order.name))
+            .map(|circuit| (circuit.id, circuit.order == order))
+        {
+            Some((_, false)) => {
+                return Err(Refusal::Exists("that name belongs to a different circuit".into()));
+            }
+            Some((id, true)) if self.all.contains_key(&id) => {
+                office.once_stored(Errand::Reply(ticket, Reply::Circuit(id)))
+            }
+            Some((id, true)) => {
+                self.attempts.get_mut(&id).into_iter().for_each(|attempt| attempt.tickets.push(ticket))
+            }
+            None => {
+                let circuit = Circuit { id: office.new_id(), order, route: Vec::new() };
+                self.open_attempt(office, circuit, vec![ticket]);
+            }
+        }
+        Ok(())
+    }
+
+    fn check(&self, engine: &Engine, order: &mut CircuitOrder) -> Result<(), Refusal> {
+        let (invalid, capacity) =
+            (|message| Err(Refusal::Invalid(message)), Mbps::from_gbps(self.settings.lightpath_gbps));
+        if order.ends[0].domain != *engine.name() {
+            return invalid(format!(
+                "this is the PCE of {}; ask the PCE of {}, where the circuit starts",
+                engine.name(),
+                order.ends[0].domain
+            ));
+        }
+        for end in order.ends.iter_mut().filter(|end| end.domain == *engine.name()) {
+            *end = own_endpoint(engine, &end.node)?;
+            if engine.domain().groomers().all(|(name, ..)| *name != end.node) {
+                return invalid(format!("{end} cannot groom; give it `ports` in the network file"));
+            }
+        }
+        match order.rate {
+            _ if order.ends[0] == order.ends[1] => invalid(Failure::SameEndpoint.to_string()),
+            rate if rate.0 == 0 || rate > capacity => invalid(format!(
+                "a circuit has from 0.001 Gb/s to the {capacity} of one lightpath (`circuits.lightpath_gbps`), not {rate}"
+            )),
+            _ if engine.is_store_failing() => Err(Refusal::Blocked(Cause::Store)),
+            _ => Ok(()),
+        }
+    }
+
+    fn open_attempt(&mut self, office: &mut Office, circuit: Circuit, tickets: Vec<Ticket>) {
+        let deadline = office.engine.now() + office.engine.patience();
+        office.engine.set_alarm(deadline);
+        self.route(office, Attempt { circuit, tickets, deadline, failed: Vec::new(), cause: None });
+    }
+
+    /// Books a route, and has its new lightpaths lit.
+    fn route(&mut self, office: &mut Office, mut attempt: Attempt) {
+        self.carriers.unbook(
+            &attempt.circuit,
+            self.all.get(&attempt.circuit.id),
+            office.engine.now() + self.linger(),
+        );
+        let (order, survey) = (
+            &attempt.circuit.order,
+            Survey::new(office.engine, &self.carriers, &attempt.circuit, &attempt.failed),
+        );
+        let (policy, layers) =
+            (order.policy.unwrap_or(self.settings.policy), order.search.unwrap_or(self.settings.search));
+        let legs = survey
+            .ends()
+            .filter(|_| attempt.failed.len() < MOST_FAILURES)
+            .and_then(|ends| plan(&survey, ends, policy, layers));
+        let Some(legs) = legs.map(|legs| survey.named(&legs)) else {
+            let cause = attempt.cause.unwrap_or(if survey.lacks_a_port() {
+                Cause::NoPort
+            } else {
+                Cause::NoWavelength
+            });
+            return self.give_up(office, attempt, cause);
+        };
+        let mut from = order.ends[0].clone();
+        let capacity = Mbps::from_gbps(self.settings.lightpath_gbps).max(order.rate);
+        let mut ride = |(carrier, to): (Option<Name>, Endpoint)| {
+            let ends = [std::mem::replace(&mut from, to.clone()), to.clone()];
+            (carrier.unwrap_or_else(|| self.carriers.light(office, ends, capacity)), to)
+        };
+        attempt.circuit.route = legs.into_iter().map(&mut ride).collect();
+        self.carriers.book(&attempt.circuit);
+        self.advance(office, attempt);
+    }
+
+    fn advance(&mut self, office: &mut Office, attempt: Attempt) {
+        let Attempt { circuit, tickets, .. } = &attempt;
+        if circuit
+            .route
+            .iter()
+            .any(|(name, _)| self.carrier(name).is_none_or(|carrier| carrier.lightpath.is_none()))
+        {
+            self.attempts.insert(circuit.id, attempt);
+            return;
+        }
+        self.carriers.confirm(circuit);
+        self.save(office, circuit.id, Some(circuit.clone()));
+        tickets
+            .iter()
+            .for_each(|ticket| office.once_stored(Errand::Reply(*ticket, Reply::Circuit(circuit.id))));
+    }
+
+    /// Puts a circuit in the place of what was there, and lets go of what that leaves unused.
+    fn save(&mut self, office: &mut Office, id: LightpathId, circuit: Option<Circuit>) {
+        office.save(id, circuit.as_ref().map(Kept::<_, ()>::Circuit));
+        self.all
+            .remove(&id)
+            .iter()
+            .for_each(|old| self.carriers.unbook(old, circuit.as_ref(), office.engine.now() + self.linger()));
+        office
+            .engine
+            .set_alarm(circuit.as_ref().and_then(|circuit| circuit.order.until).unwrap_or(Time::NEVER));
+        self.all.extend(circuit.map(|circuit| (id, circuit)));
+        self.carriers.release_idle(office);
+    }
+
+    /// All or nothing: what was lit for this attempt alone goes at once.
+    fn give_up(&mut self, office: &mut Office, attempt: Attempt, cause: Cause) {
+        self.carriers.unbook(
+            &attempt.circuit,
+            self.all.get(&attempt.circuit.id),
+            office.engine.now() + self.linger(),
+        );
+        self.refusals.push((attempt.tickets, cause, self.carriers.release_idle(office)));
+        self.send_refusals(office);
+    }
+
+    pub(super) fn on_unlit(&mut self, office: &mut Office, done: Ticket) {
+        self.refusals.iter_mut().for_each(|(.., releases)| releases.retain(|release| *release != done));
+        self.send_refusals(office);
+    }
+
+    fn send_refusals(&mut self, office: &mut Office) {
+        for (tickets, cause, _) in self.refusals.extract_if(.., |(.., releases)| releases.is_empty()) {
+            tickets.into_iter().for_each(|ticket| office.reply(ticket, Err(Refusal::Blocked(cause))));
+        }
+    }
+
+    pub(super) fn on_lit(&mut self, office: &mut Office, name: &Name, answer: Answer) {
+        let failure = match answer {
+            Answer::Created(report) => {
+                self.carriers.lit(name, report.id);
+                None
+            }
+            Answer::Failed(Failure::Blocked { cause, .. }) => self.carriers.failed(name, cause),
+            _ => self.carriers.failed(name, Cause::NoRoute),
+        };
+        let rides =
+            |_: &_, attempt: &mut Attempt| attempt.circuit.route.iter().any(|(carrier, _)| carrier == name);
+        for (_, mut attempt) in self.attempts.extract_if(.., rides).collect::<Vec<_>>() {
+            match failure.clone() {
+                None => self.advance(office, attempt),
+                Some((ends, cause)) => {
+                    attempt.failed.push(ends);
+                    attempt.cause = attempt.cause.max(Some(cause));
+                    self.route(office, attempt);
+                }
+            }
+        }
+        self.carriers.release_idle(office);
+    }
+
+    pub(super) fn keep(
+        &mut self,
+        office: &mut Office,
+        ticket: Ticket,
+        id: LightpathId,
+        name: Name,
+    ) -> Result<(), Refusal> {
+        let mut circuit = self
+            .all
+            .get(&id)
+            .filter(|_| !self.attempts.contains_key(&id))
+            .ok_or_else(|| unknown(id))?
+            .clone();
+        (circuit.order.name, circuit.order.until) = (Some(name), None);
+        self.save(office, id, Some(circuit));
+        office.once_stored(Errand::Reply(ticket, Reply::Circuit(id)));
+        Ok(())
+    }
+
+    pub(super) fn delete(
+        &mut self,
+        office: &mut Office,
+        ticket: Ticket,
+        id: LightpathId,
+    ) -> Result<(), Refusal> {
+        self.all.get(&id).ok_or_else(|| unknown(id))?;
+        self.remove(office, id);
+        office.once_stored(Errand::Reply(ticket, Reply::Circuit(id)));
+        Ok(())
+    }
+
+    fn remove(&mut self, office: &mut Office, id: LightpathId) {
+        self.save(office, id, None);
+        self.attempts
+            .remove(&id)
+            .into_iter()
+            .for_each(|attempt| self.give_up(office, attempt, Cause::NoRoute));
+    }
+
+    pub(super) fn on_down(&mut self, office: &mut Office, id: LightpathId) {
+        if self.carriers.of(id).is_some() {
+            self.retry_at = office.engine.now() + RETRY[0];
+            office.engine.set_alarm(self.retry_at);
+        }
+    }
+
+    #[inline]
+    pub(super) fn on_deleted(&mut self, id: LightpathId) {
+        self.carriers.forget(id);
+    }
+
+    /// How many circuits ride a lightpath, or are about to.
+    pub fn riders(&self, id: LightpathId) -> usize {
+        self.carriers.of(id).map_or(0, |carrier| carrier.riders.len())
+    }
+
+    pub(super) fn on_alarm(&mut self, office: &mut Office) {
+        let now = office.engine.now();
+        let late: Vec<_> = self.attempts.extract_if(.., |_, attempt| attempt.deadline <= now).collect();
+        late.into_iter().for_each(|(_, attempt)| self.give_up(office, attempt, Cause::Deadline));
+        let ended: Vec<_> = self
+            .all
+            .values()
+            .filter(|circuit| circuit.order.until.is_some_and(|until| until <= now))
+            .map(|circuit| circuit.id)
+            .collect();
+        ended.into_iter().for_each(|id| self.remove(office, id));
+
+        let down: Vec<Circuit> =
+            self.all.values().filter(|circuit| self.is_down(office.engine, circuit)).cloned().collect();
+        if !down.is_empty() && self.retry_at <= now {
+            self.retry_at = now + RETRY[1];
+            for circuit in &down {
+                if !self.attempts.contains_key(&circuit.id) {
+                    self.open_attempt(office, circuit.clone(), Vec::new());
+                }
+            }
+        }
+        self.carriers.release_idle(office);
+        let times = self
+            .attempts
+            .values()
+            .map(|attempt| attempt.deadline)
+            .chain(self.all.values().filter_map(|circuit| circuit.order.until));
+        times.chain(down.first().map(|_| self.retry_at)).for_each(|time| office.engine.set_alarm(time));
+    }
+
+    /// Adds the circuits up from nothing, and checks them against capacities and ports.
+    pub fn audit(&self, engine: &Engine) -> Result<(), String> {
+        let mut loads = BTreeMap::<&Name, u64>::new();
+        self.all.values().for_each(|circuit| {
+            circuit.route.iter().for_each(|(name, _)| *loads.entry(name).or_default() += circuit.order.rate.0)
+        });
+        if let Some((name, load)) = loads
+            .iter()
+            .find(|(name, load)| self.carrier(name).is_none_or(|carrier| **load > carrier.capacity.0))
+        {
+            return Err(format!("{name} is gone, or cannot carry its {load} Mb/s"));
+        }
+        let ending_at = |node: &Name| {
+            self.carriers()
+                .flat_map(|carrier| &carrier.ends)
+                .filter(|end| end.domain == *engine.name() && end.node == *node)
+                .count()
+        };
+        let crowded = engine.domain().groomers().find(|(node, _, ports)| ending_at(node) > *ports as usize);
+        crowded.map_or(Ok(()), |(node, ..)| Err(format!("{node} ends more lightpaths than it has ports")))
+    }
+}

@@ -1,0 +1,299 @@
+//! Light-trees. Each domain on a tree keeps its own part: where the light comes from, and the sinks that it goes to.
+//! A sink is a leaf, or a neighbour. `join` grows the tree, and `upkeep` prunes and mends it.
+
+mod join;
+mod upkeep;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::desk::{Errand, Office};
+use super::{Kept, Refusal, Reply, own_endpoint};
+use crate::domain::{ArmId, SegmentRecord};
+use crate::federation::branch::BranchId;
+use crate::federation::message::MAX_CHAIN;
+use crate::federation::{Cause, Engine, LightpathId, StoreId, Ticket, Time};
+use crate::spectrum::Channel;
+use crate::topology::{DomainId, Name};
+use join::{Asker, Search, Want};
+
+/// Written `NUMBER@DOMAIN`, so that any PCE knows which way its source lies.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct TreeId {
+    pub number: LightpathId,
+    pub root: DomainId,
+}
+
+impl fmt::Display for TreeId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}@{}", self.number, self.root)
+    }
+}
+
+impl FromStr for TreeId {
+    type Err = Refusal;
+
+    fn from_str(text: &str) -> Result<Self, Refusal> {
+        let parts = text
+            .trim()
+            .split_once('@')
+            .and_then(|(number, root)| Some(Self { number: number.parse().ok()?, root: root.parse().ok()? }));
+        parts.ok_or_else(|| {
+            Refusal::Unknown(format!(
+                "tree {text:?}; an id is 16 hexadecimal digits, @ and a domain, as `lightfed tree list` shows"
+            ))
+        })
+    }
+}
+
+/// The neighbour at the other end of a branch, and the store that recorded it. Only that store's silence proves that
+/// the branch is gone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Neighbour {
+    pub domain: DomainId,
+    store: Option<StoreId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Sink {
+    Leaf(Name),
+    Peer(Neighbour),
+}
+
+/// The branch that brings the light into this domain.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Feed {
+    pub from: Neighbour,
+    pub branch: u32,
+    pub link: Name,
+    pub channel: Channel,
+}
+
+/// Without its last four fields, this is a stored format.
+#[derive(Serialize, Deserialize)]
+pub struct Tree {
+    pub id: TreeId,
+    /// Only in the root's domain.
+    pub source: Option<Name>,
+    pub feed: Option<Feed>,
+    /// The domains before this one.
+    pub chain: Vec<DomainId>,
+    /// The other domains that may have leaves. `None` is all.
+    pub guests: Option<Vec<DomainId>>,
+    /// By the number of the arm that leads there. A leaf without an arm is down.
+    pub sinks: BTreeMap<u32, Sink>,
+    arms: Vec<(u32, SegmentRecord, Channel)>,
+    /// One join at a time goes toward the source, so the tree enters the domain once.
+    #[serde(skip)]
+    search: Option<Search>,
+    #[serde(skip)]
+    queue: VecDeque<Want>,
+    /// Grafted, and waiting for the store or the nodes.
+    #[serde(skip)]
+    grafted: Vec<join::Grafted>,
+    #[serde(skip)]
+    retry_at: Time,
+}
+
+#[derive(Default)]
+pub struct Trees {
+    pub all: BTreeMap<LightpathId, Tree>,
+}
+
+fn unknown(id: &TreeId) -> Refusal {
+    Refusal::Unknown(format!("tree {id}"))
+}
+
+impl Tree {
+    fn new(id: TreeId) -> Self {
+        let (source, feed, chain, guests, sinks, arms, search, queue, grafted, retry_at) = Default::default();
+        Self { id, source, feed, chain, guests, sinks, arms, search, queue, grafted, retry_at }
+    }
+
+    pub fn arm(&self, number: u32) -> ArmId {
+        (self.id.number.0, number)
+    }
+
+    pub fn branch(&self, instance: u32) -> BranchId {
+        BranchId { lightpath: self.id.number, instance }
+    }
+
+    /// Whether light, or its source, is in this domain.
+    fn is_rooted(&self) -> bool {
+        self.source.is_some() || self.feed.is_some()
+    }
+
+    fn leaf(&self, node: &Name) -> Option<u32> {
+        self.sinks
+            .iter()
+            .find(|(_, sink)| matches!(sink, Sink::Leaf(leaf) if leaf == node))
+            .map(|(number, _)| *number)
+    }
+
+    /// Every join that has yet to be answered.
+    fn wants(&self) -> impl Iterator<Item = &Want> {
+        self.queue
+            .iter()
+            .chain(self.search.as_ref().map(|search| &search.want))
+            .chain(self.grafted.iter().map(|grafted| &grafted.want))
+    }
+
+    pub fn is_joining(&self) -> bool {
+        self.wants().next().is_some()
+    }
+
+    fn save(&mut self, office: &mut Office) {
+        let domain = office.engine.domain();
+        let arm = |number: &u32| {
+            domain.arm(self.arm(*number)).map(|light| (*number, domain.record(light.segment), light.channel))
+        };
+        self.arms = self.sinks.keys().filter_map(arm).collect();
+        office.save(
+            self.id.number,
+            (self.source.is_some() || !self.sinks.is_empty()).then_some(Kept::<(), _>::Tree(&*self)),
+        );
+    }
+}
+
+impl Trees {
+    pub(super) fn load(&mut self, engine: &mut Engine, tree: Tree) -> Result<(), String> {
+        for (number, segment, channel) in &tree.arms {
+            engine
+                .domain_mut()
+                .relight_arm(tree.arm(*number), segment, *channel)
+                .map_err(|reason| format!("tree {} {reason}", tree.id))?;
+        }
+        self.all.insert(tree.id.number, tree);
+        Ok(())
+    }
+
+    /// One that has its source or a sink here.
+    pub fn get(&self, id: &TreeId) -> Result<&Tree, Refusal> {
+        self.listed()
+            .find(|tree| tree.id == *id)
+            .ok_or_else(|| Refusal::Unknown(format!("tree {id} in this domain")))
+    }
+
+    pub fn listed(&self) -> impl Iterator<Item = &Tree> {
+        self.all.values().filter(|tree| tree.source.is_some() || !tree.sinks.is_empty())
+    }
+
+    /// Changes a tree, and then does whatever that leaves to do.
+    fn with<T>(
+        &mut self,
+        office: &mut Office,
+        number: LightpathId,
+        change: impl FnOnce(&mut Tree, &mut Office) -> T,
+    ) -> Option<T> {
+        let tree = self.all.get_mut(&number)?;
+        let result = change(tree, office);
+        tree.settle(office);
+        if tree.source.is_none() && tree.sinks.is_empty() && !tree.is_joining() {
+            self.all.remove(&number);
+        }
+        Some(result)
+    }
+
+    fn with_each(
+        &mut self,
+        office: &mut Office,
+        wanted: impl Fn(&Tree) -> bool,
+        mut change: impl FnMut(&mut Tree, &mut Office),
+    ) {
+        let numbers: Vec<_> =
+            self.all.values().filter(|tree| wanted(tree)).map(|tree| tree.id.number).collect();
+        numbers.into_iter().for_each(|number| _ = self.with(office, number, &mut change));
+    }
+
+    /// Makes room for a tree that is not here yet. False if it cannot exist.
+    fn open(&mut self, engine: &Engine, id: &TreeId) -> bool {
+        match self.all.get(&id.number) {
+            Some(tree) => tree.id == *id,
+            None => id.root != *engine.name() && self.all.insert(id.number, Tree::new(id.clone())).is_none(),
+        }
+    }
+
+    /// Reserves nothing.
+    pub(super) fn create(
+        &mut self,
+        office: &mut Office,
+        ticket: Ticket,
+        source: Name,
+        guests: Option<Vec<DomainId>>,
+    ) -> Result<(), Refusal> {
+        let source = own_endpoint(office.engine, &source)?;
+        if guests.as_ref().is_some_and(|guests| guests.len() > MAX_CHAIN) {
+            return Err(Refusal::Invalid("a list of domains is longer than the limit of 255".into()));
+        }
+        let id = TreeId { number: office.new_id(), root: source.domain };
+        self.all
+            .entry(id.number)
+            .or_insert(Tree { source: Some(source.node), guests, ..Tree::new(id.clone()) })
+            .save(office);
+        office.once_stored(Errand::Reply(ticket, Reply::Tree(id)));
+        Ok(())
+    }
+
+    pub(super) fn join(
+        &mut self,
+        office: &mut Office,
+        ticket: Ticket,
+        id: TreeId,
+        leaf: Name,
+    ) -> Result<(), Refusal> {
+        let leaf = own_endpoint(office.engine, &leaf)?;
+        if !self.open(office.engine, &id) {
+            return Err(unknown(&id));
+        }
+        let join = |tree: &mut Tree, office: &mut Office| {
+            if tree.source.as_ref() == Some(&leaf.node) {
+                return Err(Refusal::Invalid(format!("{leaf} is the source of that tree")));
+            } else if tree.leaf(&leaf.node).is_some() || tree.wants().any(|want| want.is_for(&leaf.node)) {
+                return Err(Refusal::Exists(format!("{leaf} is a leaf of that tree already")));
+            }
+            tree.queue.push_back(Want::new(office, Asker::Leaf(leaf.node.clone(), Some(ticket)), None));
+            Ok(())
+        };
+        self.with(office, id.number, join).unwrap_or(Ok(()))
+    }
+
+    pub(super) fn leave(
+        &mut self,
+        office: &mut Office,
+        ticket: Ticket,
+        id: &TreeId,
+        leaf: &Name,
+    ) -> Result<(), Refusal> {
+        let leaf = own_endpoint(office.engine, leaf).map_or(leaf.clone(), |end| end.node);
+        let number = self
+            .get(id)?
+            .leaf(&leaf)
+            .ok_or_else(|| Refusal::Unknown(format!("leaf {leaf:?} of tree {id} in this domain")))?;
+        self.with(office, id.number, |tree, office| tree.remove_sink(office, number, Cause::Contention));
+        office.once_stored(Errand::Reply(ticket, Reply::Tree(id.clone())));
+        Ok(())
+    }
+
+    /// Leaves elsewhere lose the light, ask for it again, and so learn that the tree is gone.
+    pub(super) fn delete(&mut self, office: &mut Office, ticket: Ticket, id: &TreeId) -> Result<(), Refusal> {
+        if self.get(id)?.source.is_none() {
+            return Err(Refusal::Invalid(format!(
+                "only the PCE of {} can delete that tree; here, its leaves can leave",
+                id.root
+            )));
+        }
+        self.with(office, id.number, |tree, office| {
+            tree.sinks
+                .clone()
+                .into_keys()
+                .for_each(|number| tree.remove_sink(office, number, Cause::UnknownEndpoint));
+            tree.source = None;
+        });
+        office.once_stored(Errand::Reply(ticket, Reply::Tree(id.clone())));
+        Ok(())
+    }
+}

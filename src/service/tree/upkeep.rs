@@ -1,0 +1,226 @@
+//! Pruning and mending. A domain first mends a cut inside itself, on the same channel. If it cannot, the branch is
+//! let go as far as its leaves, and each of them joins again.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use super::join::{Asker, Want};
+use super::{Neighbour, Sink, Tree, Trees};
+use crate::domain::Service;
+use crate::federation::branch::{Branch, BranchId};
+use crate::federation::{Cause, Engine, Event, PeerId, Time};
+use crate::service::desk::Office;
+
+/// How often a leaf that is down tries to join again.
+const RETRY: Duration = Duration::from_secs(2);
+
+impl Tree {
+    /// Serves the joins that wait, lets go of light that nobody here needs, stores the result and sets the timer.
+    pub(super) fn settle(&mut self, office: &mut Office) {
+        let now = office.engine.now();
+        if self.retry_at <= now && !self.down(office.engine).is_empty() {
+            self.retry_at = now + RETRY;
+            let down = self
+                .down(office.engine)
+                .into_iter()
+                .map(|(number, leaf)| Want::new(office, leaf, Some(number)));
+            self.queue.extend(down.collect::<Vec<_>>());
+        }
+        loop {
+            if self.sinks.keys().all(|number| office.engine.domain().arm(self.arm(*number)).is_none())
+                && let Some(feed) = self.feed.take()
+            {
+                self.chain.clear();
+                self.tell_gone(office, &feed.from, feed.branch);
+            }
+            let ready =
+                self.queue.iter().position(|want| want.not_before <= now).filter(|_| self.search.is_none());
+            let Some(want) = ready.and_then(|ready| self.queue.remove(ready)) else { break };
+            self.serve(office, want);
+        }
+        self.save(office);
+        let times = self.wants().flat_map(|want| [want.not_before, want.deadline]).filter(|time| *time > now);
+        let retry = self.down(office.engine).first().map(|_| self.retry_at);
+        office.engine.set_alarm(times.chain(retry).min().unwrap_or(Time::NEVER));
+    }
+
+    /// The leaves that have no light, and are not asking for it.
+    fn down(&self, engine: &Engine) -> Vec<(u32, Asker)> {
+        let is_idle = |number: &u32| {
+            engine.domain().arm(self.arm(*number)).is_none()
+                && self.wants().all(|want| want.number != *number)
+        };
+        let leaves = self.sinks.iter().filter_map(|(number, sink)| match sink {
+            Sink::Leaf(leaf) if is_idle(number) => Some((*number, Asker::Leaf(leaf.clone(), None))),
+            _ => None,
+        });
+        leaves.collect()
+    }
+
+    fn tell_gone(&self, office: &mut Office, neighbour: &Neighbour, branch: u32) {
+        office
+            .engine
+            .peer_named(&neighbour.domain)
+            .into_iter()
+            .for_each(|peer| office.send(peer, Branch::Gone(self.branch(branch))));
+    }
+
+    /// Takes the light from a sink. A leaf that was acknowledged stays, and is down.
+    pub(super) fn darken(&mut self, office: &mut Office, number: u32, cause: Cause) {
+        office.engine.domain_mut().prune(self.arm(number));
+        office.engine.emit(Event::Segment(self.branch(number)));
+        let unanswered = self
+            .grafted
+            .extract_if(.., |grafted| grafted.want.number == number)
+            .next()
+            .map(|grafted| grafted.want);
+        match (self.sinks.get(&number).cloned(), unanswered) {
+            (_, Some(want)) if !matches!(want.asker, Asker::Leaf(_, None)) => {
+                self.sinks.remove(&number);
+                self.refuse(office, want, cause, 0);
+            }
+            (Some(Sink::Peer(neighbour)), _) => {
+                self.sinks.remove(&number);
+                self.tell_gone(office, &neighbour, number);
+            }
+            (_, None) => self.retry_at = Time::default(),
+            (_, Some(_)) => {}
+        }
+    }
+
+    pub(super) fn remove_sink(&mut self, office: &mut Office, number: u32, cause: Cause) {
+        self.darken(office, number, cause);
+        self.sinks.remove(&number);
+        let is_restoring = |want: &Want| want.number == number && matches!(want.asker, Asker::Leaf(_, None));
+        self.queue.retain(|want| !is_restoring(want));
+        self.search.take_if(|search| is_restoring(&search.want));
+    }
+
+    pub(super) fn lose_sinks(
+        &mut self,
+        office: &mut Office,
+        peer: PeerId,
+        is_lost: impl Fn(BranchId, &Neighbour) -> bool,
+    ) {
+        for (number, sink) in self.sinks.clone() {
+            if matches!(&sink, Sink::Peer(to) if to.domain == *office.engine.peer_name(peer) && is_lost(self.branch(number), to))
+            {
+                self.darken(office, number, Cause::NoRoute);
+            }
+        }
+    }
+
+    /// Lets go of those of the branches to and from a neighbour that it no longer has.
+    pub(super) fn lose_branches(
+        &mut self,
+        office: &mut Office,
+        peer: PeerId,
+        is_lost: impl Fn(BranchId, &Neighbour) -> bool,
+    ) {
+        self.lose_sinks(office, peer, &is_lost);
+        if self.feed.as_ref().is_some_and(|feed| {
+            feed.from.domain == *office.engine.peer_name(peer)
+                && is_lost(self.branch(feed.branch), &feed.from)
+        }) {
+            self.sinks.clone().into_keys().for_each(|number| self.darken(office, number, Cause::Contention));
+        }
+    }
+
+    /// Every branch to or from a neighbour.
+    pub fn neighbours(&self) -> impl Iterator<Item = (BranchId, &Neighbour)> {
+        let onward = self.sinks.iter().filter_map(|(number, sink)| {
+            if let Sink::Peer(to) = sink { Some((self.branch(*number), to)) } else { None }
+        });
+        self.feed.iter().map(|feed| (self.branch(feed.branch), &feed.from)).chain(onward)
+    }
+
+    fn mend(&mut self, office: &mut Office) {
+        let domain = office.engine.domain();
+        let arms = self.sinks.keys().filter_map(|number| Some((*number, domain.arm(self.arm(*number))?)));
+        let cut =
+            arms.filter(|(_, light)| light.segment.links().any(|link| domain.service(link) == Service::Down));
+        let cut: Vec<_> =
+            cut.map(|(number, light)| (number, (light.segment.exit(), light.channel.slots()))).collect();
+        cut.iter().for_each(|(number, _)| office.engine.domain_mut().prune(self.arm(*number)));
+        for (number, target) in cut {
+            if !self.light(office.engine, number, vec![target]) {
+                self.darken(office, number, Cause::Contention);
+            }
+        }
+        self.retry_at = Time::default();
+    }
+
+    fn expire(&mut self, office: &mut Office) {
+        let now = office.engine.now();
+        let late: Vec<u32> = self
+            .grafted
+            .iter()
+            .filter(|grafted| grafted.want.deadline <= now)
+            .map(|grafted| grafted.want.number)
+            .collect();
+        late.into_iter().for_each(|number| self.darken(office, number, Cause::Deadline));
+        let (late, waiting): (Vec<_>, Vec<_>) = self.queue.drain(..).partition(|want| want.deadline <= now);
+        self.queue = waiting.into();
+        let searching = self.search.take_if(|search| search.want.deadline <= now).map(|search| search.want);
+        late.into_iter().chain(searching).for_each(|want| self.refuse(office, want, Cause::Deadline, 0));
+    }
+}
+
+impl Trees {
+    pub(in crate::service) fn on_alarm(&mut self, office: &mut Office) {
+        let unsettled: BTreeSet<_> = self
+            .all
+            .values()
+            .filter(|tree| tree.is_joining() || !tree.down(office.engine).is_empty())
+            .map(|tree| tree.id.number)
+            .collect();
+        self.with_each(office, |tree| unsettled.contains(&tree.id.number), Tree::expire);
+    }
+
+    pub(in crate::service) fn on_link_changed(&mut self, office: &mut Office) {
+        self.with_each(office, |tree| !tree.sinks.is_empty(), Tree::mend);
+    }
+
+    /// Losing a session ends the joins that were under way on it, and takes no light away.
+    pub(in crate::service) fn on_session(&mut self, office: &mut Office, peer: PeerId, up: bool) {
+        if up {
+            let shared = self
+                .all
+                .values()
+                .flat_map(Tree::neighbours)
+                .filter(|(_, neighbour)| neighbour.domain == *office.engine.peer_name(peer));
+            return office.send(peer, Branch::Shared(shared.map(|(id, _)| id).collect()));
+        }
+        self.with_each(
+            office,
+            |tree| tree.is_joining(),
+            |tree, office| {
+                let unanswered: Vec<u32> = tree
+                    .grafted
+                    .iter()
+                    .filter(|grafted| grafted.want.is_from(peer))
+                    .map(|grafted| grafted.want.number)
+                    .collect();
+                unanswered.into_iter().for_each(|number| tree.darken(office, number, Cause::NoRoute));
+                tree.search.take_if(|search| search.want.is_from(peer));
+                if tree.search.as_ref().is_some_and(|search| search.peer == peer) {
+                    tree.backtrack(office, Cause::NoRoute, u32::MAX);
+                }
+            },
+        );
+    }
+
+    /// A neighbour with a new store has lost its disk, so its silence proves nothing.
+    pub(super) fn compare(&mut self, office: &mut Office, peer: PeerId, theirs: &BTreeSet<BranchId>) {
+        let store = office.engine.store_of(peer);
+        self.with_each(
+            office,
+            |tree| tree.neighbours().next().is_some(),
+            |tree, office| {
+                tree.lose_branches(office, peer, |id, neighbour| {
+                    !theirs.contains(&id) && neighbour.store == store
+                })
+            },
+        );
+    }
+}

@@ -1,0 +1,242 @@
+//! Experiments on the services: filling a network with circuits that never leave, and multicast by trees against one
+//! lightpath for each leaf. Messages take no time, so each request ends before the next.
+
+use rand::RngExt;
+use rand::seq::IteratorRandom;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::World;
+use super::agenda::Agenda;
+use super::distributed::{Distributed, Meter};
+use super::experiment::{Parameters, START};
+use super::prepared::Prepared;
+use super::statistics::{Estimate, ratio};
+use super::traffic::{self, Call, Stream};
+use crate::federation::{Answer, Command, Query, Ticket, Tuning};
+use crate::service::{CircuitOrder, Grooming, Mbps, Outcome, Reply, Task};
+use crate::spectrum::Direction;
+
+/// These names are the JSON keys.
+#[derive(Debug, Serialize)]
+pub struct Filling {
+    pub policy: String,
+    pub search: String,
+    /// Counted from 1. `None` unless every replication had one.
+    pub first_blocked: Option<f64>,
+    pub first_blocked_ci95: Option<f64>,
+    pub blocked: f64,
+    pub blocked_ci95: Option<f64>,
+    pub carried_gbps: f64,
+    pub lightpaths: f64,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Multicast {
+    pub delivery: &'static str,
+    pub load: f64,
+    /// The share of leaves that got no light.
+    pub blocking: f64,
+    pub blocking_ci95: Option<f64>,
+    /// Slots on the topology's links.
+    pub slots_per_leaf: f64,
+}
+
+fn start<'a>(network: &'a Prepared, parameters: &Parameters, replication: u32) -> Distributed<'a> {
+    let seed = traffic::random(parameters.seed, replication, Stream::Engines).random();
+    Distributed::new(
+        network,
+        &Tuning { routing: parameters.routing, ..Tuning::default() },
+        parameters.link_delay,
+        seed,
+        START,
+    )
+}
+
+fn calls<'a>(
+    network: &'a Prepared,
+    parameters: &Parameters,
+    load: f64,
+    replication: u32,
+) -> impl Iterator<Item = Call> + use<'a> {
+    traffic::calls(
+        &network.pairs,
+        1,
+        load,
+        parameters.holding,
+        START,
+        traffic::random(parameters.seed, replication, Stream::Calls),
+    )
+}
+
+fn task(world: &mut World<Meter>, pce: usize, task: Task) -> Option<Reply> {
+    world.task(pce, Ticket(0), task);
+    world.run_until(world.now);
+    world.replies.pop_front().and_then(|(.., outcome): (_, _, Outcome)| outcome.ok())
+}
+
+/// Demands of 1 to 10 Gb/s, each whole number as likely.
+pub fn fill(network: &Prepared, parameters: &Parameters, grooming: Grooming) -> Filling {
+    let run = |replication| {
+        let (mut world, mut rates) = (
+            start(network, parameters, replication).world,
+            traffic::random(parameters.seed, replication, Stream::Services),
+        );
+        world.pces.iter_mut().for_each(|pce| pce.services.circuits.settings = grooming);
+        let (mut blocked, mut carried) = (Vec::new(), 0.0);
+        for (number, call) in (1..=parameters.calls).zip(calls(network, parameters, 1.0, replication)) {
+            let (ends, rate) = (
+                call.ends.map(|place| network.pairs.endpoint(place).clone()),
+                Mbps(1000 * rates.random_range(1..=10)),
+            );
+            match task(
+                &mut world,
+                network.source_of(&call),
+                Task::CreateCircuit(CircuitOrder {
+                    ends,
+                    rate,
+                    name: None,
+                    policy: None,
+                    search: None,
+                    until: None,
+                }),
+            ) {
+                Some(_) => carried += rate.gbps(),
+                None => blocked.push(number as f64),
+            }
+        }
+        let lightpaths = world.pces.iter().flat_map(|pce| pce.services.circuits.carriers()).count();
+        (blocked.first().copied(), [blocked.len() as f64, carried, lightpaths as f64])
+    };
+    let runs: Vec<_> = (0..parameters.replications).into_par_iter().map(run).collect();
+    let first = runs.iter().map(|(first, _)| *first).collect::<Option<Vec<_>>>().map(Estimate::of);
+    let [blocked, carried, lightpaths] =
+        [0, 1, 2].map(|measure| Estimate::of(runs.iter().map(|(_, totals)| totals[measure])));
+    Filling {
+        policy: grooming.policy.to_string(),
+        search: grooming.search.to_string(),
+        first_blocked: first.map(|first| first.mean),
+        first_blocked_ci95: first.and_then(|first| first.ci95),
+        blocked: blocked.mean,
+        blocked_ci95: blocked.ci95,
+        carried_gbps: carried.mean,
+        lightpaths: lightpaths.mean,
+    }
+}
+
+/// What ends a session.
+enum Ending {
+    Tree(Task),
+    Lightpath(Command),
+}
+
+/// Each session has a source and `leaves` other sites, which all leave when it ends.
+pub fn multicast(
+    network: &Prepared,
+    parameters: &Parameters,
+    load: f64,
+    leaves: usize,
+    by_tree: bool,
+) -> Multicast {
+    let run = |replication| {
+        let (mut carrier, mut random) = (
+            start(network, parameters, replication),
+            traffic::random(parameters.seed, replication, Stream::Services),
+        );
+        let (mut endings, mut asked, mut lit, mut slots) = (Agenda::default(), 0.0, 0.0, 0.0);
+        let warm_up = parameters.warm_up_at(load);
+        for (number, call) in
+            (0..warm_up + parameters.calls).zip(calls(network, parameters, load, replication))
+        {
+            while let Some((time, (pce, ending))) = endings.pop_until(call.arrival) {
+                carrier.world.run_until(time);
+                match ending {
+                    Ending::Tree(leave) => _ = task(&mut carrier.world, pce, leave),
+                    Ending::Lightpath(delete) => carrier.world.command(pce, Ticket(0), delete),
+                }
+            }
+            carrier.world.run_until(call.arrival);
+            carrier.world.answers.clear();
+            let others = network
+                .pairs
+                .endpoints
+                .iter()
+                .enumerate()
+                .filter(|(site, endpoints)| *site != call.ends[0].0 && !endpoints.is_empty());
+            let group = others
+                .map(|(site, _)| Call { ends: [(site, 0), call.ends[0]], ..call })
+                .sample(&mut random, leaves);
+
+            let before = carrier.slots_in_use();
+            let session = if by_tree {
+                by_one_tree(&mut carrier.world, network, &call, &group)
+            } else {
+                by_lightpaths(&mut carrier.world, network, &call, &group)
+            };
+            if number >= warm_up {
+                let served = session
+                    .iter()
+                    .filter(|(_, ending)| !matches!(ending, Ending::Tree(Task::DeleteTree(_))))
+                    .count();
+                (asked, lit, slots) = (
+                    asked + group.len() as f64,
+                    lit + served as f64,
+                    slots + (carrier.slots_in_use() - before) as f64,
+                );
+            }
+            session.into_iter().for_each(|ending| endings.add(call.arrival + call.holding, ending));
+        }
+        [1.0 - ratio(lit, asked), ratio(slots, lit)]
+    };
+    let runs: Vec<_> = (0..parameters.replications).into_par_iter().map(run).collect();
+    let [blocking, slots] = [0, 1].map(|measure| Estimate::of(runs.iter().map(|run| run[measure])));
+    Multicast {
+        delivery: if by_tree { "tree" } else { "lightpaths" },
+        load,
+        blocking: blocking.mean,
+        blocking_ci95: blocking.ci95,
+        slots_per_leaf: slots.mean,
+    }
+}
+
+/// Each of `group` starts at a leaf.
+fn by_one_tree(
+    world: &mut World<Meter>,
+    network: &Prepared,
+    call: &Call,
+    group: &[Call],
+) -> Vec<(usize, Ending)> {
+    let (root, node) =
+        (network.source_of(call), |call: &Call| network.pairs.endpoint(call.ends[0]).node.clone());
+    let Some(Reply::Tree(id)) = task(world, root, Task::CreateTree(node(call), None)) else {
+        return Vec::new();
+    };
+    let joined = group
+        .iter()
+        .filter(|leaf| task(world, network.source_of(leaf), Task::Join(id.clone(), node(leaf))).is_some());
+    let leaving =
+        joined.map(|leaf| (network.source_of(leaf), Ending::Tree(Task::Leave(id.clone(), node(leaf)))));
+    leaving.chain([(root, Ending::Tree(Task::DeleteTree(id.clone())))]).collect()
+}
+
+fn by_lightpaths(
+    world: &mut World<Meter>,
+    network: &Prepared,
+    call: &Call,
+    group: &[Call],
+) -> Vec<(usize, Ending)> {
+    let root = network.source_of(call);
+    let light = |leaf: &Call| {
+        let [leaf, source] = leaf.ends.map(|place| network.pairs.endpoint(place).clone());
+        let width = world.pces[root].engine.domain().usual_width();
+        world.command(
+            root,
+            Ticket(0),
+            Command::Create(Query { direction: Direction::OneWay, width, ..Query::new(source, leaf) }.into()),
+        );
+        world.run_until(world.now);
+        let Answer::Created(report) = *world.answers.pop_front()?.2 else { return None };
+        Some((root, Ending::Lightpath(Command::Delete(report.id))))
+    };
+    group.iter().filter_map(light).collect()
+}
