@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::ted::{Hop, NodeId};
 use super::{Domain, Light, Need, Onward, Port, Segment, SegmentRecord, Wanted, Way};
-use crate::spectrum::{Channel, Direction, SlotSet};
+use crate::spectrum::{Channel, Direction, Slot, SlotSet};
 
 /// A tree's number, and an arm's.
 pub type ArmId = (u64, u32);
@@ -66,7 +66,16 @@ impl Domain {
         need.barred.sort_unstable();
         let nearest = self.router.cheapest(&self.ted, &need, &starts, &exits, Wanted::Cheapest);
         let best = nearest.iter().min_by_key(|way| (stems[way.from].len(), way.slots.first()))?;
-        let channel = Channel { first: best.slots.first()?, width };
+        // A tree has yet to grow, so it takes the channel that is least used. Its number breaks ties, so that the
+        // trees of different domains differ too.
+        let in_use = |first| {
+            self.ted.links().flat_map(|(_, link)| &link.used).filter(|used| used.contains(first)).count()
+        };
+        let place = |first: Slot| {
+            (u64::from(first) + tree % u64::from(self.ted.grid.slots)) % u64::from(self.ted.grid.slots)
+        };
+        let channel =
+            Channel { first: best.slots.iter().min_by_key(|first| (in_use(*first), place(*first)))?, width };
         let segment = Segment {
             entry: root,
             interior: stems[best.from].iter().chain(&best.segment.interior).copied().collect(),

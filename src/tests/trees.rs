@@ -41,12 +41,7 @@ impl Net {
                 |node| fibre.from == node,
             )
         });
-        leaving
-            .map(|fibre| format!("{}:{}", fibre.to, fibre.used))
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .collect::<Vec<_>>()
-            .join(" ")
+        leaving.map(|fibre| fibre.to).collect::<BTreeSet<_>>().into_iter().collect::<Vec<_>>().join(" ")
     }
 }
 
@@ -66,14 +61,13 @@ fn on_the_amazon_network_palmas_replicates_to_manaus_belem_and_sao_luis() {
 
         assert_eq!(
             [one.lit_from("one", Some("palmas")), ten.lit_from("palmas", None)],
-            ["belem:0 manaus:0 sao-luis:0"; 2]
+            ["belem manaus sao-luis"; 2]
         );
-        assert_eq!(one.slots_in_use(), 5);
+        let wavelengths: BTreeSet<_> =
+            one.engine("one").domain().fibres().flat_map(|fibre| Vec::from(fibre.used)).collect();
+        assert_eq!((one.slots_in_use(), wavelengths.len()), (5, 1));
         one.leaf(Task::Leave, &trees[0], "one/boa-vista").unwrap();
-        assert_eq!(
-            (one.lit_from("one", Some("palmas")).as_str(), one.slots_in_use()),
-            ("belem:0 sao-luis:0", 3)
-        );
+        assert_eq!((one.lit_from("one", Some("palmas")).as_str(), one.slots_in_use()), ("belem sao-luis", 3));
     }
 }
 
@@ -86,7 +80,7 @@ fn a_tree_branches_only_where_a_node_can_split() {
 
     ["one/c", "one/d"].into_iter().for_each(|leaf| _ = net.leaf(Task::Join, &tree, leaf).unwrap());
 
-    assert_eq!(net.lit_from("one", Some("a")), "b:0 d:0");
+    assert_eq!(net.lit_from("one", Some("a")), "b d");
     assert_eq!(
         (net.leaf(Task::Join, &tree, "one/e"), net.slots_in_use()),
         (Err(Refusal::Blocked(Cause::NoWavelength)), 3)
@@ -126,11 +120,11 @@ fn a_tree_outlasts_crashes_goes_round_a_cut_and_is_deleted_everywhere() {
 
     ["d1", "d3", "d5"].into_iter().for_each(|domain| net.crash(domain));
     net.heal();
-    assert_eq!((net.slots_in_use(), net.lit_from("d3", None).as_str()), (lit, "d5:0"));
+    assert_eq!((net.slots_in_use(), net.lit_from("d3", None).as_str()), (lit, "d5"));
 
     net.set_link("d3", "d3-d5", Service::Down);
     net.assert_promises();
-    assert_eq!([net.lit_from("d3", None), net.lit_from("d4", None)], ["d4:0", "d5:0"]);
+    assert_eq!([net.lit_from("d3", None), net.lit_from("d4", None)], ["d4", "d5"]);
 
     net.task("d1", Task::DeleteTree(tree)).unwrap();
     net.wait(Duration::from_secs(1));
