@@ -10,9 +10,9 @@ pub enum Error {
     /// Bad usage or input: exit status 2.
     #[error(transparent)]
     Input(#[from] Problem),
-    /// Exit status 3.
+    /// Exit status 3. It has steps if they were asked for.
     #[error("{message}")]
-    Blocked { message: String, cause: String, backtracks: u32 },
+    Blocked { message: String, cause: String, backtracks: u32, steps: Vec<String> },
 }
 
 impl Error {

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::Path;
 
 use crate::error::{Context, Error};
@@ -71,6 +71,25 @@ pub fn replace(path: &Path, contents: &[u8]) -> Result<(), Error> {
     fs::write(&draft, contents)
         .and_then(|()| fs::rename(draft, path))
         .context(format!("cannot write {}", path.display()))
+}
+
+/// The same for an operator's own file: it is synced, and keeps its owner, its mode and any link to it.
+pub fn replace_durably(path: &Path, contents: &[u8]) -> Result<(), Error> {
+    let replace = || -> io::Result<()> {
+        let target = fs::canonicalize(path).unwrap_or(path.into());
+        let mut draft = tempfile::NamedTempFile::new_in(folder_of(&target))?;
+        let old = fs::metadata(&target).ok();
+        draft.as_file().set_permissions(fs::Permissions::from_mode(
+            old.as_ref().map_or(Access::Public as u32, MetadataExt::mode),
+        ))?;
+        old.iter().for_each(|old| {
+            drop(std::os::unix::fs::fchown(draft.as_file(), Some(old.uid()), Some(old.gid())))
+        });
+        draft.write_all(contents)?;
+        draft.as_file().sync_all()?;
+        Ok(draft.persist(target).map(drop)?)
+    };
+    replace().context(format!("cannot write {}", path.display()))
 }
 
 /// Writes a file that must not exist yet.

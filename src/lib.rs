@@ -1,10 +1,11 @@
 //! Lightpaths across the networks of optical operators who show each other no topology and have no
 //! central controller.
 //!
-//! This crate is the `lightfed` program. `docs/architecture.md` explains how it is laid out.
+//! This crate is the `lightfed` program, and a [`client`] of its operator API. `docs/architecture.md` explains how it is laid out.
 
 mod agent;
 mod cli;
+pub mod client;
 mod codec;
 mod daemon;
 mod domain;
@@ -17,6 +18,7 @@ mod ospf;
 mod pcep;
 mod rsvp;
 mod service;
+mod setup;
 mod sim;
 mod spectrum;
 #[cfg(test)]

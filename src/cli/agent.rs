@@ -34,7 +34,7 @@ pub async fn run(global: &Global, arguments: Arguments) -> Result<(), Error> {
             )
         });
     }
-    arguments.log.start();
+    arguments.log.start(global);
     let mut stop = Stop::listen()?;
     tokio::select! {
         () = stop.requested() => Ok(()),

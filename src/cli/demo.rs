@@ -1,7 +1,10 @@
 //! `lightfed demo`
 
+use serde_json::json;
+
 use super::Global;
 use super::output::print;
+use super::signals::Stop;
 use crate::error::Error;
 use crate::lab;
 
@@ -11,16 +14,33 @@ const MAP: &str = r"Five operators, who show each other nothing of their network
                     \       /
                      `-d4--'";
 
-pub async fn run(global: &Global) -> Result<(), Error> {
+const TRY: &str = "  lightfed routes
+  lightfed path compute a d5/z --explain
+  lightfed path create a d5/z --name video
+  lightfed events";
+
+pub async fn run(global: &Global, keep: bool) -> Result<(), Error> {
+    let mut stop = keep.then(Stop::listen).transpose()?;
     let say = |text: &str| if global.json { Ok(()) } else { print(text) };
     say(MAP)?;
     let mut steps = Vec::new();
-    lab::demo(|step| {
+    let lab = lab::demo(|step| {
         drop(say(&format!("\n{}. {}\n   {}", steps.len() + 1, step.title, step.lines.join("\n   "))));
         steps.push(step);
     })
     .await?;
-    global.show(&serde_json::json!({ "steps": steps }), |_| {
-        "\nRun it yourself: lightfed lab init --topology five-domains --dir lab".into()
-    })
+    let shown = async {
+        let Some(stop) = &mut stop else {
+            return global.show(&json!({ "steps": steps }), |_| "\nKeep it running, with a web page: lightfed demo --keep".into());
+        };
+        let page = lab::Page::start(&lab.configs, 0).await?;
+        global.show(&json!({"steps": steps, "url": page.url, "configs": lab.configs}), |_| {
+            format!("\nThe five domains are ready at {} until Ctrl-C. In another terminal, try:\n\n  export LIGHTFED_CONFIG={}\n{TRY}", page.url, lab.configs[0].display())
+        })?;
+        stop.requested().await;
+        Ok(())
+    }
+    .await;
+    lab.stop().await;
+    shown
 }

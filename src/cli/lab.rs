@@ -10,7 +10,8 @@ use super::output::{count, note, print, table};
 use super::signals::Stop;
 use crate::error::{Context, Error};
 use crate::federation::Scheme;
-use crate::lab::{self, Lab, Plan, Ports};
+use crate::lab::{self, Lab, Plan};
+use crate::setup::Ports;
 use crate::spectrum::Grid;
 
 #[derive(Subcommand)]
@@ -18,11 +19,14 @@ pub enum Command {
     /// Write a folder for each domain, with its configuration, network and certificates
     #[command(after_help = "Example:\n  lightfed lab init --topology five-domains --dir lab")]
     Init(Init),
-    /// Run one PCE process for each domain, until Ctrl-C
+    /// Run one PCE process for each domain, and a web page for them all, until Ctrl-C
     #[command(after_help = "Example:\n  lightfed lab up lab")]
     Up {
         /// The folder that `lab init` wrote
         dir: PathBuf,
+        /// For the lab's web page, on loopback [default: any free one]
+        #[arg(long, value_name = "P", default_value_t = 0, hide_default_value = true)]
+        http_port: u16,
     },
 }
 
@@ -46,6 +50,9 @@ pub struct Init {
     /// Make the whole topology the interior of one domain, named after its file
     #[arg(long)]
     single_domain: bool,
+    /// For one container per domain: peers are dialled by name, and peering and HTTP listen on every address
+    #[arg(long, conflicts_with = "gmpls")]
+    containers: bool,
     #[command(flatten)]
     plant: super::plant::Plant,
 }
@@ -53,13 +60,13 @@ pub struct Init {
 pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
     match command {
         Command::Init(arguments) => init(global, arguments),
-        Command::Up { dir } => up(global, &dir).await,
+        Command::Up { dir, http_port } => up(global, &dir, http_port).await,
     }
 }
 
 fn init(
     global: &Global,
-    Init { topology, dir, plant, base_port, scheme, gmpls, single_domain }: Init,
+    Init { topology, dir, plant, base_port, scheme, gmpls, single_domain, containers }: Init,
 ) -> Result<(), Error> {
     let name = crate::topology::slug(&topology.file_stem().unwrap_or_default().to_string_lossy())
         .parse()
@@ -75,6 +82,7 @@ fn init(
             scheme,
             ports,
             gmpls,
+            containers,
         },
         &dir,
     )?;
@@ -90,20 +98,25 @@ fn init(
     })
 }
 
-async fn up(global: &Global, dir: &Path) -> Result<(), Error> {
+async fn up(global: &Global, dir: &Path, http_port: u16) -> Result<(), Error> {
     let mut stop = Stop::listen()?;
     let mut lab = Lab::spawn(&std::env::current_exe().context("cannot find this program")?, dir)?;
     let result = tokio::select! {
         () = stop.requested() => Ok(()),
-        result = supervise(global, &mut lab) => result,
+        result = supervise(global, &mut lab, http_port) => result,
     };
     lab.stop().await;
     result
 }
 
 /// A PCE that ends does not take the others with it, so that one can be stopped to see what happens.
-async fn supervise(global: &Global, lab: &mut Lab) -> Result<(), Error> {
+async fn supervise(global: &Global, lab: &mut Lab, http_port: u16) -> Result<(), Error> {
     lab.ready().await?;
+    let page = lab::Page::start(
+        &lab.members.iter().map(|member| member.config.path.clone()).collect::<Vec<_>>(),
+        http_port,
+    )
+    .await?;
     let members = lab.members.iter().map(|member| {
         let [config, log] = [&member.config.path, &member.log].map(|path| path.display().to_string());
         (member.config.domain.to_string(), member.pid, config, log)
@@ -112,15 +125,16 @@ async fn supervise(global: &Global, lab: &mut Lab) -> Result<(), Error> {
         let domains = members.map(
             |(domain, pid, config, log)| json!({"domain": domain, "pid": pid, "config": config, "log": log}),
         );
-        print(&json!({"ready": true, "domains": domains.collect::<Vec<_>>()}).to_string())?;
+        print(&json!({"ready": true, "url": page.url, "domains": domains.collect::<Vec<_>>()}).to_string())?;
     } else {
         print(&table(
             ["DOMAIN", "PID", "CONFIG", "LOG"],
             members.map(|(domain, pid, config, log)| [domain, pid.to_string(), config, log]),
         ))?;
         print(&format!(
-            "ready: routes have converged in {}; Ctrl-C stops them",
-            count(lab.members.len(), "domain")
+            "ready: routes have converged in {}, which are on show at {} until Ctrl-C",
+            count(lab.members.len(), "domain"),
+            page.url
         ))?;
     }
     while let Some(ending) = lab.next_exit().await {

@@ -5,16 +5,21 @@ mod backup;
 mod check;
 mod circuit;
 mod demo;
+mod events;
 mod faults;
+mod init;
 mod lab;
 mod link;
 mod links;
+mod manual;
 mod numbers;
 mod output;
 mod path;
 mod pcep;
+mod peer;
 mod peers;
 mod plant;
+mod reload;
 mod routes;
 mod serve;
 mod signals;
@@ -63,7 +68,23 @@ struct Global {
 enum Command {
     /// Watch five PCEs set up lightpaths, backtrack and learn
     #[command(after_help = "Example:\n  lightfed demo")]
-    Demo,
+    Demo {
+        /// Leave the five domains running afterwards, with a web page
+        #[arg(long)]
+        keep: bool,
+    },
+    /// Write a new domain's configuration, CA and certificates
+    #[command(after_help = "Example:\n  lightfed init alpha --topology network.gml --host pce.alpha.example")]
+    Init(Box<init::Arguments>),
+    /// Exchange public files with a neighbour, to peer with it
+    #[command(
+        subcommand,
+        after_help = "Example:\n  lightfed peer export --out alpha.peer\n  lightfed peer add beta.peer --node frankfurt"
+    )]
+    Peer(peer::Command),
+    /// Renew this domain's certificates
+    #[command(subcommand, after_help = "Example:\n  lightfed cert renew")]
+    Cert(reload::Cert),
     /// Write and run a whole federation on this machine
     #[command(
         subcommand,
@@ -81,7 +102,21 @@ enum Command {
     Agent(agent::Arguments),
     /// Show whether a PCE is ready, and where it listens
     #[command(after_help = "Example:\n  lightfed status --config lab/d1/pce.toml")]
-    Status,
+    Status {
+        /// First wait until it runs and has routes from every peer, for at most this long
+        #[arg(long, value_name = "SECONDS", num_args = 0..=1, default_missing_value = "60", value_parser = numbers::real(0.0, 1e6))]
+        wait: Option<f64>,
+    },
+    /// Have a running PCE read its files again, as SIGHUP does
+    #[command(after_help = "Example:\n  lightfed reload --config lab/d1/pce.toml")]
+    Reload,
+    /// Follow what happens in a PCE, until Ctrl-C
+    #[command(after_help = "Example:\n  lightfed events --config lab/d3/pce.toml")]
+    Events {
+        /// Also each message that it sends to a peer
+        #[arg(long)]
+        messages: bool,
+    },
     /// List the neighbours, and why any is down
     #[command(after_help = "Example:\n  lightfed peers --config lab/d3/pce.toml")]
     Peers,
@@ -144,13 +179,20 @@ enum Command {
     /// List, inspect and convert topologies
     #[command(subcommand, after_help = "Example:\n  lightfed topology show nobel-eu")]
     Topology(topology::Command),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  lightfed completions bash")]
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder
+    #[command(after_help = "Example:\n  lightfed man man1")]
+    Man { dir: PathBuf },
 }
 
 impl Global {
     fn config(&self) -> Result<&Path, Problem> {
         let here = Path::new("pce.toml");
         self.config.as_deref().or(here.exists().then_some(here)).ok_or_else(|| {
-            Problem::new("there is no pce.toml here").help("give --config FILE, or set LIGHTFED_CONFIG")
+            Problem::new("there is no pce.toml here")
+                .help("give --config FILE, set LIGHTFED_CONFIG, or make one with `lightfed init`")
         })
     }
 
@@ -171,7 +213,14 @@ pub fn main() -> ExitCode {
 
 async fn run(global: &Global, command: Command) -> Result<(), Error> {
     match command {
-        Command::Demo => demo::run(global).await,
+        Command::Demo { keep } => demo::run(global, keep).await,
+        Command::Init(arguments) => init::run(global, *arguments),
+        Command::Peer(command) => peer::run(global, command).await,
+        Command::Cert(reload::Cert::Renew) => reload::renew(global).await,
+        Command::Reload => reload::run(global).await,
+        Command::Events { messages } => events::run(global, messages).await,
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man { dir } => manual::pages(&dir),
         Command::Lab(command) => lab::run(global, command).await,
         Command::Simulate(arguments) => simulate::run(global, &arguments),
         Command::Topology(command) => topology::run(global, command),
@@ -185,7 +234,7 @@ async fn run(global: &Global, command: Command) -> Result<(), Error> {
         Command::Tree(command) => tree::run(global, command).await,
         Command::Check => check::run(global),
         Command::Serve(arguments) => serve::run(global, arguments).await,
-        Command::Status => status::run(global).await,
+        Command::Status { wait } => status::run(global, wait).await,
         Command::Peers => peers::run(global).await,
         Command::Routes => routes::run(global).await,
         Command::Links => links::run(global).await,

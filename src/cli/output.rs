@@ -52,9 +52,12 @@ pub fn fail(global: &Global, error: &Error) -> ExitCode {
     match error {
         Error::Failed(_) => ExitCode::from(1),
         Error::Input(_) => ExitCode::from(2),
-        Error::Blocked { message, cause, backtracks } => {
+        Error::Blocked { message, cause, backtracks, steps } => {
             if global.json {
-                let blocked = serde_json::json!({"state": "blocked", "cause": cause, "backtracks": backtracks, "message": message});
+                let mut blocked = serde_json::json!({"state": "blocked", "cause": cause, "backtracks": backtracks, "message": message});
+                if !steps.is_empty() {
+                    blocked["steps"] = steps.clone().into();
+                }
                 drop(global.show(&blocked, |_| String::new()));
             }
             ExitCode::from(3)

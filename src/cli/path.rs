@@ -11,7 +11,13 @@ use crate::error::Error;
 pub enum Command {
     /// Find a path, and reserve nothing
     #[command(after_help = "Example:\n  lightfed path compute d1/a d5/z")]
-    Compute(Request),
+    Compute {
+        #[command(flatten)]
+        request: Request,
+        /// Say what this PCE tried, and why each exit was dropped or backtracked
+        #[arg(long)]
+        explain: bool,
+    },
     /// Set up a lightpath
     #[command(after_help = "Example:\n  lightfed path create d1/a d5/z --name video")]
     Create {
@@ -115,7 +121,33 @@ impl From<Request> for PathRequest {
 pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
     let client = global.client().await?;
     match command {
-        Command::Compute(request) => global.show(&client.compute(request.into()).await?, describe),
+        Command::Compute { request, explain: true } => {
+            let explained = client
+                .call(|mut pce| async move { pce.explain_path(PathRequest::from(request)).await })
+                .await?;
+            let steps: String = explained
+                .steps
+                .iter()
+                .zip(1..)
+                .map(|(step, number)| format!("{number:>3}. {step}\n"))
+                .collect();
+            let Some(path) = &explained.path else {
+                if !global.json {
+                    global.show(&(), |()| steps)?;
+                }
+                let (message, cause) = (explained.message().into(), explained.cause().into());
+                return Err(Error::Blocked {
+                    message,
+                    cause,
+                    backtracks: explained.backtracks,
+                    steps: explained.steps,
+                });
+            };
+            let mut result = serde_json::json!(path);
+            result["steps"] = explained.steps.clone().into();
+            global.show(&result, |_| format!("{steps}\n{}", describe(path)))
+        }
+        Command::Compute { request, .. } => global.show(&client.compute(request.into()).await?, describe),
         Command::Create { request, name, pcc } => {
             global.show(&client.create(PathRequest { name, pcc, ..request.into() }).await?, describe)
         }

@@ -191,6 +191,7 @@ fn read(reply: &Message) -> Result<Vec<Path>, Error> {
                     message: reasons.join(": "),
                     cause: "no-path".into(),
                     backtracks: 0,
+                    steps: Vec::new(),
                 });
             }
             (Body::Ero(route), _) => {

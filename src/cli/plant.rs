@@ -32,10 +32,13 @@ pub struct Plant {
 
 impl Plant {
     pub fn topology(&self, source: &Path) -> Result<Topology, Error> {
-        let mut topology = load(source, self.equipment.as_deref())?;
+        Ok(self.adjust(load(source, self.equipment.as_deref())?))
+    }
+
+    pub fn adjust(&self, mut topology: Topology) -> Topology {
         topology.optics.span_km = self.span_km.or(topology.optics.span_km);
         topology.optics.guard_ghz = self.guard_band.unwrap_or(topology.optics.guard_ghz);
-        Ok(topology)
+        topology
     }
 
     pub fn grid(&self, topology: &Topology, usual_slots: u16) -> Result<Grid, Error> {

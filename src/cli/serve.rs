@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal};
 
 use clap::Args;
+use sd_notify::NotifyState;
 use tokio::signal::unix::SignalKind;
 use tokio::sync::oneshot;
 use tracing_subscriber::EnvFilter;
@@ -17,14 +18,22 @@ pub struct Log {
     /// What to log: error, warn, info, debug (every message), or a filter such as lightfed=debug
     #[arg(long, env = "LIGHTFED_LOG", default_value = "info", value_name = "LEVEL", value_parser = filter)]
     log: String,
+    /// Lines of text, or of JSON
+    #[arg(long, env = "LIGHTFED_LOG_FORMAT", default_value = "text", value_name = "FORMAT", value_parser = ["text", "json"])]
+    log_format: String,
 }
 
 impl Log {
-    pub fn start(self) {
+    pub fn start(self, global: &Global) {
         let log =
             tracing_subscriber::fmt().with_env_filter(self.log).with_writer(io::stderr).with_target(false);
         // A log that cannot be written, as on a full disk, must not stop the process.
-        drop(log.with_ansi(io::stderr().is_terminal()).log_internal_errors(false).try_init());
+        let log = log.log_internal_errors(false);
+        drop(if global.json || self.log_format == "json" {
+            log.json().flatten_event(true).try_init()
+        } else {
+            log.with_ansi(io::stderr().is_terminal()).try_init()
+        });
     }
 }
 
@@ -50,22 +59,24 @@ fn filter(text: &str) -> Result<String, String> {
 
 pub async fn run(global: &Global, arguments: Arguments) -> Result<(), Error> {
     let config = Config::load(global.config()?)?;
-    arguments.log.start();
+    arguments.log.start(global);
     let mut stop = Stop::listen()?;
     // Past a limit on file size, a write must fail as on a full disk, and not end the process.
     let _file_too_large = signals::listen(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
     let mut hang_up = signals::listen(SignalKind::hangup())?;
     let mut daemon = Daemon::start(config, Sockets::default()).await?;
+    drop(sd_notify::notify(&[NotifyState::Ready]));
     let stdin_closed = stdin_closed();
     tokio::pin!(stdin_closed);
     loop {
         tokio::select! {
             () = stop.requested() => break,
             () = &mut stdin_closed, if arguments.stop_with_stdin => break,
-            _ = hang_up.recv() => daemon.reload(global.config()?).await,
+            _ = hang_up.recv() => daemon.reload().await,
             () = daemon.crashed() => return Err(Error::Failed("the PCE stopped unexpectedly; see the lines above".into())),
         }
     }
+    drop(sd_notify::notify(&[NotifyState::Stopping]));
     daemon.stop().await;
     Ok(())
 }

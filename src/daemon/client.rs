@@ -98,6 +98,14 @@ impl Client {
         .await
     }
 
+    pub async fn reload(&self) -> Result<pb::Status, Error> {
+        self.call(|mut pce| async move { pce.reload(pb::GetStatusRequest {}).await }).await
+    }
+
+    pub async fn watch(&self, messages: bool) -> Result<Streaming<pb::Event>, Error> {
+        self.call(|mut pce| async move { pce.watch_events(pb::WatchRequest { messages }).await }).await
+    }
+
     pub async fn backup(&self) -> Result<Vec<pb::BackupRecord>, Error> {
         self.list(|mut pce| async move { pce.backup(pb::ListRequest {}).await }).await
     }
@@ -118,7 +126,7 @@ fn failure(status: Status) -> Error {
     let metadata = |key| status.metadata().get(key).and_then(|value| value.to_str().ok());
     if let Some(cause) = metadata(api::CAUSE_KEY) {
         let backtracks = metadata(api::BACKTRACKS_KEY).and_then(|count| count.parse().ok()).unwrap_or(0);
-        return Error::Blocked { message, cause: cause.into(), backtracks };
+        return Error::Blocked { message, cause: cause.into(), backtracks, steps: Vec::new() };
     }
     match status.code() {
         Code::InvalidArgument | Code::NotFound | Code::AlreadyExists | Code::OutOfRange => {

@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use tokio::sync::{broadcast, mpsc, oneshot, watch};
 use tokio::time::{Instant, sleep_until};
 
+use super::api::pb;
 use super::config::Config;
-use super::events::Happening;
 use super::gmpls::Gmpls;
+use super::metrics::Metrics;
 use super::pcep::Clients;
 use super::sessions::Sessions;
 use super::writer::{Batch, Writer};
@@ -39,7 +40,8 @@ pub struct Core {
     pub sessions: Sessions,
     pub pcep: Clients,
     pub gmpls: Gmpls,
-    pub events: broadcast::Sender<Happening>,
+    pub events: broadcast::Sender<pb::Event>,
+    pub metrics: Metrics,
     pub reload_error: Option<String>,
     clock: Clock,
     jobs: mpsc::WeakSender<Job>,
@@ -90,6 +92,7 @@ impl Core {
             gmpls: Gmpls::default(),
             jobs: jobs.downgrade(),
             events: broadcast::Sender::new(1024),
+            metrics: Metrics::default(),
             reload_error: None,
             clock,
             replies: FxHashMap::default(),
@@ -151,7 +154,12 @@ impl Core {
     pub fn command(&mut self, command: Command, reply: impl FnOnce(&mut Core, Answer) + Send + 'static) {
         if self.stop_by.is_none() {
             self.last_ticket += 1;
-            self.replies.insert(Ticket(self.last_ticket), Box::new(reply));
+            let (started, request) = (Instant::now(), Metrics::name_of(&command));
+            let counted = move |core: &mut Core, answer| {
+                request.into_iter().for_each(|request| core.count(request, &answer, started.elapsed()));
+                reply(core, answer);
+            };
+            self.replies.insert(Ticket(self.last_ticket), Box::new(counted));
             self.engine.handle_command(self.now(), Ticket(self.last_ticket), command);
         }
     }
@@ -207,6 +215,11 @@ impl Core {
 impl Handle {
     pub fn config(&self) -> Arc<Config> {
         self.config.borrow().clone()
+    }
+
+    /// Waits for a reload. False once the core has stopped.
+    pub async fn reconfigured(&mut self) -> bool {
+        self.config.changed().await.is_ok()
     }
 
     /// Queues a job. It is dropped if the core has stopped.

@@ -8,6 +8,8 @@ mod config;
 mod core;
 mod events;
 mod gmpls;
+mod metrics;
+mod monitor;
 mod pace;
 pub mod pcep;
 mod peer_tls;
@@ -16,6 +18,7 @@ mod pki;
 mod reload;
 mod sessions;
 mod store;
+pub mod web;
 mod writer;
 
 #[cfg(any(test, feature = "__internal"))]
@@ -23,23 +26,20 @@ pub mod testing;
 
 use std::io;
 use std::net::SocketAddr;
-use std::path::Path;
-use std::sync::Arc;
+
 use std::time::Duration;
 
 use rand::SeedableRng;
 use tokio::net::TcpListener;
 use tokio::sync::{broadcast, watch};
-use tokio::task::{AbortHandle, JoinHandle, JoinSet};
+use tokio::task::{JoinHandle, JoinSet};
 
 pub use api::pb;
 pub use backup::{Backup, restore};
 pub use client::Client;
-pub use config::{ClientConfig, Config};
-pub use events::Happening;
+pub use config::{ClientConfig, Config, Papers};
 pub use pki::{CERTIFICATE_DAYS, Credentials};
 
-use self::config::PeerConfig;
 use self::core::{Clock, Core, Handle};
 use crate::error::{Context, Error};
 use crate::federation::{Engine, Random};
@@ -52,9 +52,9 @@ pub struct Daemon {
     handle: Handle,
     core: JoinHandle<()>,
     tasks: JoinSet<()>,
-    diallers: Vec<(Arc<PeerConfig>, AbortHandle)>,
+
     stopping: watch::Sender<()>,
-    events: broadcast::Sender<Happening>,
+    events: broadcast::Sender<pb::Event>,
 }
 
 /// Sockets that the caller has bound already, to use in place of the configured addresses.
@@ -63,6 +63,7 @@ pub struct Sockets {
     pub peering: Option<std::net::TcpListener>,
     pub api: Option<std::net::TcpListener>,
     pub pcep: Option<std::net::TcpListener>,
+    pub http: Option<std::net::TcpListener>,
 }
 
 impl Daemon {
@@ -84,7 +85,12 @@ impl Daemon {
             Some(pcep) => Some(bind(sockets.pcep, pcep.listen, "pcep.listen").await?),
             None => None,
         };
+        let http = match &config.http {
+            Some(http) => Some(bind(sockets.http, http.listen, "http.listen").await?),
+            None => None,
+        };
         let addresses = api::Addresses {
+            http: http.as_ref().map(|(_, address)| *address),
             peering: peering_address,
             api: api_address,
             pcep: pcep.as_ref().map(|(_, address)| *address),
@@ -106,44 +112,19 @@ impl Daemon {
         if let Some((listener, _)) = pcep {
             tasks.spawn(pcep::listen(listener, handle.clone()));
         }
-        let core = tokio::spawn(core.run(queue, writer));
-        let mut daemon = Self { handle, core, tasks, diallers: Vec::new(), stopping, events };
-        daemon.dial_peers();
-        Ok(daemon)
-    }
-
-    /// Keeps one dialler for each peer as it is configured now.
-    fn dial_peers(&mut self) {
-        let config = self.handle.config();
-        self.diallers
-            .extract_if(.., |(peer, _)| !config.peers.contains(peer))
-            .for_each(|(_, task)| task.abort());
-        while self.tasks.try_join_next().is_some() {}
-        for peer in &config.peers {
-            if self.diallers.iter().all(|(dialled, _)| dialled != peer) {
-                self.diallers
-                    .push((peer.clone(), self.tasks.spawn(peering::dial(self.handle.clone(), peer.clone()))));
-            }
+        if let Some((listener, _)) = http {
+            tasks.spawn(monitor::listen(listener, handle.clone(), addresses, events.clone()));
         }
+        tasks.spawn(peering::dial_all(handle.clone()));
+        let core = tokio::spawn(core.run(queue, writer));
+        Ok(Self { handle, core, tasks, stopping, events })
     }
 
-    /// Reads the files again. If they are refused, the old ones stay in force and the status says why.
-    pub async fn reload(&mut self, path: &Path) {
-        let path = path.to_owned();
-        let Ok(loaded) = tokio::task::spawn_blocking(move || Config::load(&path)).await else { return };
-        let apply = |core: &mut Core| {
-            core.reload_error =
-                loaded.map_err(|problem| problem.to_string()).and_then(|config| core.reload(config)).err();
-            match &core.reload_error {
-                Some(error) => tracing::error!(error, "reload refused; the old configuration stays in force"),
-                None => tracing::info!("reloaded"),
-            }
-        };
-        self.handle.call(apply).await;
-        self.dial_peers();
+    pub async fn reload(&self) {
+        drop(self.handle.reload().await);
     }
 
-    pub fn watch(&self) -> broadcast::Receiver<Happening> {
+    pub fn watch(&self) -> broadcast::Receiver<pb::Event> {
         self.events.subscribe()
     }
 

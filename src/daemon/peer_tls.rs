@@ -24,7 +24,11 @@ impl PeerConfig {
 
 /// Lets a handshake finish only for a certificate that is right for one of the peers.
 #[derive(Debug)]
-pub struct AnyPeer(pub Vec<Arc<PeerConfig>>);
+pub struct AnyPeer {
+    pub peers: Vec<Arc<PeerConfig>>,
+    /// The peer that a refused certificate named.
+    pub refused: std::sync::OnceLock<Arc<PeerConfig>>,
+}
 
 impl ClientCertVerifier for AnyPeer {
     /// Naming the CAs would tell anyone who connects who this domain's neighbours are.
@@ -41,11 +45,14 @@ impl ClientCertVerifier for AnyPeer {
         use CertificateError::{NotValidForName, NotValidForNameContext};
         let chain: Vec<_> = std::iter::once(leaf).chain(rest).cloned().collect();
         let mut refusal = Error::from(NotValidForName);
-        for peer in &self.0 {
+        for peer in &self.peers {
             match peer.verify(&chain) {
                 Ok(()) => return Ok(ClientCertVerified::assertion()),
                 Err(Error::InvalidCertificate(NotValidForName | NotValidForNameContext { .. })) => {}
-                Err(error) => refusal = error,
+                Err(error) => {
+                    refusal = error;
+                    drop(self.refused.set(peer.clone()));
+                }
             }
         }
         Err(refusal)

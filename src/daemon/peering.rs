@@ -8,6 +8,7 @@ use prost::Message as _;
 use rustls::pki_types::CertificateDer;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot};
+use tokio::task::{AbortHandle, JoinSet};
 use tokio::time::{Instant, sleep, timeout};
 use tokio_stream::wrappers::ReceiverStream;
 use tokio_stream::{Stream, StreamExt};
@@ -63,10 +64,20 @@ pub async fn listen(listener: TcpListener, core: Handle) {
 
 async fn answer(core: Handle, stream: TcpStream, from: SocketAddr, permit: OwnedSemaphorePermit) {
     let config = core.config();
-    let tls = config.identity.server(Arc::new(AnyPeer(config.peers.clone())));
+    let verifier = Arc::new(AnyPeer { peers: config.peers.clone(), refused: Default::default() });
+    let tls = config.identity.server(verifier.clone());
     let (stream, chain) = match transport::accept(stream, tls).await {
         Ok(accepted) => accepted,
-        Err(reason) => return tracing::info!(%from, reason, "refused a peering connection"),
+        Err(reason) => {
+            tracing::info!(%from, reason, "refused a peering connection");
+            // A peer that is dialled has its reason from that.
+            if let Some(domain) =
+                verifier.refused.get().filter(|peer| peer.address.is_none()).map(|peer| peer.domain.clone())
+            {
+                core.tell(move |core| core.note_failure(&domain, reason)).await;
+            }
+            return;
+        }
     };
     let (door, mut entered) = mpsc::channel(1);
     let service =
@@ -97,8 +108,26 @@ fn authenticate(core: &Handle, hello: &Hello, chain: &[CertificateDer]) -> Resul
     peer.ok_or_else(|| format!("it calls itself {:?}, which its certificate does not bear out", hello.domain))
 }
 
+/// Keeps one dialler for each peer as it is configured now.
+pub async fn dial_all(mut core: Handle) {
+    let (mut tasks, mut diallers) = (JoinSet::new(), Vec::<(Arc<PeerConfig>, AbortHandle)>::new());
+    loop {
+        let config = core.config();
+        diallers.extract_if(.., |(peer, _)| !config.peers.contains(peer)).for_each(|(_, task)| task.abort());
+        while tasks.try_join_next().is_some() {}
+        for peer in &config.peers {
+            if diallers.iter().all(|(dialled, _)| dialled != peer) {
+                diallers.push((peer.clone(), tasks.spawn(dial(core.clone(), peer.clone()))));
+            }
+        }
+        if !core.reconfigured().await {
+            return;
+        }
+    }
+}
+
 /// Keeps a session with one peer up, for as long as the future lives.
-pub async fn dial(core: Handle, peer: Arc<PeerConfig>) {
+async fn dial(core: Handle, peer: Arc<PeerConfig>) {
     let Some(address) = &peer.address else { return };
     let yields = core.config().settings.domain > peer.domain;
     let mut pause = BACK_OFF[0];

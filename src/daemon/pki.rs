@@ -5,6 +5,7 @@ use rcgen::{
     KeyPair, KeyUsagePurpose,
 };
 use time::{Duration, OffsetDateTime};
+use x509_parser::extensions::GeneralName;
 
 use crate::net::tls;
 use crate::topology::DomainId;
@@ -31,23 +32,66 @@ impl Credentials {
     pub fn issue_pce(&self, domain: &DomainId, days: i64) -> Result<Self, rcgen::Error> {
         let names = vec![tls::default_name(domain), "localhost".into(), "127.0.0.1".into(), "::1".into()];
         let usages = vec![ExtendedKeyUsagePurpose::ServerAuth, ExtendedKeyUsagePurpose::ClientAuth];
-        self.issue(params(domain.as_str(), names, days)?, usages)
+        self.issue(params(domain.as_str(), names, days)?, usages, KeyPair::generate()?)
     }
 
     pub fn issue_client(&self, name: &str) -> Result<Self, rcgen::Error> {
-        self.issue(params(name, Vec::new(), CERTIFICATE_DAYS)?, vec![ExtendedKeyUsagePurpose::ClientAuth])
+        self.issue(
+            params(name, Vec::new(), CERTIFICATE_DAYS)?,
+            vec![ExtendedKeyUsagePurpose::ClientAuth],
+            KeyPair::generate()?,
+        )
+    }
+
+    /// The same names and key for another term. `None` if this CA did not issue it.
+    pub fn renew(&self, old: &Self) -> Option<Self> {
+        let [own, issued] = [self, old].map(|credentials| {
+            x509_parser::pem::parse_x509_pem(credentials.certificate.as_bytes()).ok().map(|(_, pem)| pem)
+        });
+        let (own, issued) = (own?, issued?);
+        let (own, issued) = (own.parse_x509().ok()?, issued.parse_x509().ok()?);
+        let name = |name: &GeneralName| match *name {
+            GeneralName::DNSName(name) => Some(name.to_owned()),
+            GeneralName::IPAddress(bytes) => {
+                crate::codec::Reader(bytes).address(bytes.len() == 16).ok().map(|address| address.to_string())
+            }
+            _ => None,
+        };
+        let names: Vec<String> = issued
+            .subject_alternative_name()
+            .ok()?
+            .iter()
+            .flat_map(|names| &names.value.general_names)
+            .filter_map(name)
+            .collect();
+        let usages = [ExtendedKeyUsagePurpose::ClientAuth, ExtendedKeyUsagePurpose::ServerAuth]
+            [..1 + usize::from(!names.is_empty())]
+            .to_vec();
+        let common_name = issued
+            .subject()
+            .iter_common_name()
+            .next()?
+            .as_str()
+            .ok()
+            .filter(|_| issued.issuer() == own.subject())?;
+        self.issue(
+            params(common_name, names, CERTIFICATE_DAYS).ok()?,
+            usages,
+            KeyPair::from_pem(&old.key).ok()?,
+        )
+        .ok()
     }
 
     fn issue(
         &self,
         mut params: CertificateParams,
         usages: Vec<ExtendedKeyUsagePurpose>,
+        key: KeyPair,
     ) -> Result<Self, rcgen::Error> {
         params.key_usages = vec![KeyUsagePurpose::DigitalSignature];
         params.extended_key_usages = usages;
         params.use_authority_key_identifier_extension = true;
         let issuer = Issuer::from_ca_cert_pem(&self.certificate, KeyPair::from_pem(&self.key)?)?;
-        let key = KeyPair::generate()?;
         Ok(Self { certificate: params.signed_by(&key, &issuer)?.pem(), key: key.serialize_pem() })
     }
 }

@@ -3,7 +3,30 @@
 use std::sync::Arc;
 
 use super::config::Config;
-use super::core::Core;
+use super::core::{Core, Handle};
+
+impl Handle {
+    /// Reads the files again. If they are refused, the old ones stay in force and the status says why.
+    pub async fn reload(&self) -> Result<(), String> {
+        let path = self.config().path.clone();
+        let loaded = tokio::task::spawn_blocking(move || Config::load(&path))
+            .await
+            .map_err(|error| error.to_string())?;
+        let apply = |core: &mut Core| {
+            core.reload_error =
+                loaded.map_err(|problem| problem.to_string()).and_then(|config| core.reload(config)).err();
+            match &core.reload_error {
+                Some(error) => tracing::error!(error, "reload refused; the old configuration stays in force"),
+                None => tracing::info!("reloaded"),
+            }
+            core.publish("reload", None, |event| {
+                event.detail = core.reload_error.clone().unwrap_or("done".into())
+            });
+            core.reload_error.clone()
+        };
+        self.call(apply).await.flatten().map_or(Ok(()), Err)
+    }
+}
 
 impl Core {
     /// A session goes on unless its peer's address, CA, name or border links changed.
@@ -12,6 +35,7 @@ impl Core {
         let fixed = [
             ("store", new.store == old.store),
             ("peering.listen", new.peering_address == old.peering_address),
+            ("http", new.http == old.http),
             ("gmpls", new.gmpls == old.gmpls),
             ("api.listen", new.api_address == old.api_address),
             (

@@ -69,7 +69,11 @@ impl Engine {
                 && self.extras(visit.id.lightpath).is_some_and(|extras| extras.max_cost.is_some());
             let cause =
                 if bounded || visit.need.has_waypoints() { Cause::NoWavelength } else { Cause::Contention };
-            self.backtrack_to(visit, past_limit.unwrap_or(cause));
+            let cause = past_limit.unwrap_or(cause);
+            self.explain(visit.id.lightpath, |_| {
+                format!("none of that can be used from the source: {cause}")
+            });
+            self.backtrack_to(visit, cause);
         }
     }
 

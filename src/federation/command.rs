@@ -15,6 +15,8 @@ use crate::topology::{DomainId, Name};
 pub enum Command {
     /// Finds a path and reserves nothing.
     Compute(Order),
+    /// The same, with what was tried.
+    Explain(Order),
     Create(Order),
     /// Finds a path for a node to light, and holds its channel in every domain for a while.
     Offer(Order, Duration),
@@ -27,6 +29,8 @@ pub enum Command {
 #[derive(Clone, Debug)]
 pub enum Answer {
     Computed(Path),
+    /// The steps, and the answer that a computation would have had.
+    Explained(Vec<String>, Box<Answer>),
     Offered(ConnectionId, Path),
     Created(PathReport),
     /// `pending` if a domain on the chain has yet to hear of it.

@@ -40,6 +40,7 @@ pub struct Engine {
 
     /// What this domain is the source of.
     pub(super) requests: FxHashMap<LightpathId, Box<Request>>,
+    pub(super) explanations: FxHashMap<LightpathId, Vec<String>>,
     pub(super) lightpaths: Lightpaths,
     pub(super) restoration: Restoration,
 
@@ -101,6 +102,7 @@ impl Engine {
             domain,
             routes: RouteTable::new(&settings.domain),
             requests: FxHashMap::default(),
+            explanations: FxHashMap::default(),
             lightpaths: Lightpaths::default(),
             restoration: Restoration::default(),
             diverse: BTreeSet::new(),
@@ -133,7 +135,8 @@ impl Engine {
     pub fn handle_command(&mut self, now: Time, ticket: Ticket, command: Command) {
         self.now = now;
         let accepted = match command {
-            Command::Compute(order) => self.compute(ticket, order),
+            Command::Compute(order) => self.compute(ticket, order, false),
+            Command::Explain(order) => self.compute(ticket, order, true),
             Command::Create(order) => self.create(ticket, order),
             Command::Offer(order, hold) => self.request_offer(ticket, order, hold),
             Command::Confirm(id, name, extras) => self.confirm(ticket, id, name, extras),

@@ -111,10 +111,13 @@ impl Engine {
             exits.push(exit);
         }
         let untried = |route: &&Route| route.hints.iter().all(|(link, _)| offered(*link).is_none());
+        let any_untried = routes.iter().any(untried);
+        drop((routes, slots));
+        self.explain_exits(visit, &exits);
         match self.rules.choose_exit(&exits) {
             Some(best) => Ok(exits.swap_remove(best)),
             // An exit that has been tried has given its own cause.
-            None if routes.iter().any(untried) => Err(Cause::NoWavelength),
+            None if any_untried => Err(Cause::NoWavelength),
             None => Err(if barred { Cause::Policy } else { Cause::NoRoute }),
         }
     }

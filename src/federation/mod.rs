@@ -15,6 +15,7 @@ mod cuts;
 mod diversity;
 mod engine;
 mod exit;
+mod explain;
 mod history;
 mod ids;
 mod keys;

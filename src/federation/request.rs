@@ -61,9 +61,10 @@ impl Request {
 }
 
 impl Engine {
-    pub(super) fn compute(&mut self, ticket: Ticket, order: Order) -> Result<(), Failure> {
+    pub(super) fn compute(&mut self, ticket: Ticket, order: Order, explain: bool) -> Result<(), Failure> {
         self.check_query(&order.query)?;
         let id = self.new_id();
+        self.explanations.extend(explain.then(|| (id, Vec::new())));
         self.open_request(id, Purpose::Compute, order, Some(ticket));
         Ok(())
     }
@@ -190,6 +191,14 @@ impl Engine {
             }
             _ => return self.next_mode(id.lightpath, cause),
         };
+        self.explain(id.lightpath, |engine| {
+            let width = engine.domain.grid().width_ghz(query.width);
+            if inside {
+                format!("search inside this domain for {width} GHz")
+            } else {
+                format!("round {}: search for {width} GHz across at most {hops} more domains", round + 1)
+            }
+        });
         let need = self.need(id.lightpath, &query);
         let mut slots = match port {
             Port::Border(link) => self.domain.free(link, Way::In, &need),
@@ -319,15 +328,25 @@ impl Engine {
             (Purpose::Restore, _) => self.on_restoration_failed(id, cause),
             _ => {}
         }
-        for ticket in request.tickets {
-            self.answer(ticket, Answer::Failed(Failure::Blocked { cause, backtracks: request.backtracks }));
-        }
+        self.answer_all(
+            id,
+            request.tickets,
+            Answer::Failed(Failure::Blocked { cause, backtracks: request.backtracks }),
+        );
     }
 
     pub(super) fn finish(&mut self, id: LightpathId, answer: Answer) {
-        let Some(mut request) = self.requests.remove(&id) else { return };
-        let last = request.tickets.pop();
-        request.tickets.into_iter().for_each(|ticket| self.answer(ticket, answer.clone()));
+        if let Some(request) = self.requests.remove(&id) {
+            self.answer_all(id, request.tickets, answer);
+        }
+    }
+
+    fn answer_all(&mut self, id: LightpathId, mut tickets: SmallVec<[Ticket; 1]>, mut answer: Answer) {
+        if self.is_explaining(id) {
+            answer = Answer::Explained(self.explanations.remove(&id).unwrap_or_default(), Box::new(answer));
+        }
+        let last = tickets.pop();
+        tickets.into_iter().for_each(|ticket| self.answer(ticket, answer.clone()));
         if let Some(ticket) = last {
             self.answer(ticket, answer);
         }

@@ -146,7 +146,12 @@ impl Engine {
                 offers.push((name.clone(), slots.clone()));
             }
         }
+        self.explain(visit.id.lightpath, |engine| {
+            let usable: usize = exit.usable.iter().map(|(_, slots)| slots.len()).sum();
+            format!("try {}: its route has {} domain(s); {usable} channel(s) get there, and its hint has {} of them", engine.peers[exit.peer].name, exit.route_len, exit.likely.len())
+        });
         let Some(spent) = self.spent_at(&visit, &exit.usable) else {
+            self.explain(visit.id.lightpath, |_| "the way there is past the limit already".into());
             let cause = Cause::past(visit.query.limit);
             return self.backtrack_to(visit, cause);
         };
@@ -202,6 +207,17 @@ impl Engine {
         if let Some(route) = self.routes.through(&visit.query.destination.domain, peer) {
             route.update_hints(&self.peers[peer], reply.hints);
         }
+        self.explain(visit.id.lightpath, |engine| {
+            match (&reply.outcome, &engine.peers[peer].name, reply.backtracks) {
+                (Ok(tree), peer, beyond) => format!(
+                    "{peer} finds {}, after {beyond} backtrack(s) beyond it",
+                    tree.chain.iter().map(DomainId::as_str).collect::<Vec<_>>().join(" > ")
+                ),
+                (Err(cause), peer, beyond) => {
+                    format!("{peer} backtracks, after {beyond} backtrack(s) beyond it: {cause}")
+                }
+            }
+        });
         match reply.outcome {
             Ok(tree) => self.extend_tree(visit, peer, tree),
             Err(cause) => self.backtrack_to(visit, cause),

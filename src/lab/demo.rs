@@ -5,8 +5,8 @@ use serde::Serialize;
 use tokio::sync::broadcast::Receiver;
 
 use super::local::{LocalLab, Prepared};
+use crate::daemon::Client;
 use crate::daemon::pb::{self, PathRequest};
-use crate::daemon::{Client, Happening};
 use crate::error::Error;
 use crate::federation::Scheme;
 use crate::topology;
@@ -20,23 +20,28 @@ pub struct Step {
 struct Story<'a> {
     lab: &'a LocalLab,
     names: Vec<String>,
-    watchers: Vec<Receiver<Happening>>,
+    watchers: Vec<Receiver<pb::Event>>,
 }
 
 fn expect(holds: bool, what: &str) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(Error::Failed(format!("the demo went wrong: expected {what}"))) }
 }
 
-/// Runs the demo, and hands over each step as it ends.
-pub async fn demo(mut tell: impl FnMut(Step)) -> Result<(), Error> {
+/// Runs the demo, and hands over each step as it ends. The lab is still running afterwards.
+pub async fn demo(mut tell: impl FnMut(Step)) -> Result<LocalLab, Error> {
     let built_in = topology::built_in("five-domains").map_or("", |topology| topology.text);
     let topology = topology::read(built_in.as_bytes())?;
     let lab = Prepared::new(&topology, None, Scheme::Federated)?.start().await?;
     let names = topology.sites.iter().map(|site| site.name.to_string()).collect();
     let watchers = lab.daemons.iter().map(|daemon| daemon.watch()).collect();
     let told = Story { lab: &lab, names, watchers }.run(&mut tell).await;
-    lab.stop().await;
-    told
+    match told {
+        Ok(()) => Ok(lab),
+        Err(error) => {
+            lab.stop().await;
+            Err(error)
+        }
+    }
 }
 
 impl Story<'_> {
@@ -55,9 +60,11 @@ impl Story<'_> {
     }
 
     /// The messages sent since the last look, each with its sender.
-    fn sent(&mut self) -> Vec<(String, Happening)> {
+    fn sent(&mut self) -> Vec<(String, pb::Event)> {
         let drain = |(name, watcher): (&String, &mut Receiver<_>)| {
-            std::iter::from_fn(|| Some((name.clone(), watcher.try_recv().ok()?))).collect::<Vec<_>>()
+            std::iter::from_fn(|| Some((name.clone(), watcher.try_recv().ok()?)))
+                .filter(|(_, event): &(_, pb::Event)| event.kind == "sent")
+                .collect::<Vec<_>>()
         };
         self.names.iter().zip(&mut self.watchers).flat_map(drain).collect()
     }
@@ -136,9 +143,9 @@ impl Story<'_> {
 
     async fn backtrack(&mut self) -> Result<Step, Error> {
         let (path, line) = self.create(&["d1", "d2", "d3", "d4", "d5"], 1).await?;
-        let is_ours = |sent: &Happening| sent.lightpath.is_some_and(|id| id.to_string() == path.id);
-        let backtrack = self.sent().into_iter().find(|(_, sent)| sent.kind == "backtrack" && is_ours(sent));
-        let (from, to) = backtrack.map(|(from, sent)| (from, sent.peer.to_string())).unwrap_or_default();
+        let is_ours = |sent: &pb::Event| sent.lightpath() == path.id;
+        let backtrack = self.sent().into_iter().find(|(_, sent)| sent.detail == "backtrack" && is_ours(sent));
+        let (from, to) = backtrack.map(|(from, sent)| (from, sent.peer().to_owned())).unwrap_or_default();
         let [direct, around] = self.d3_believes().await?;
         expect(from == "d5" && direct == 0, "d5 to backtrack, and d3 to learn from it")?;
         let learnt = format!(
@@ -149,7 +156,7 @@ impl Story<'_> {
 
     async fn go_directly(&mut self) -> Result<Step, Error> {
         let (_, line) = self.create(&["d1", "d2", "d3", "d4", "d5"], 0).await?;
-        let updates = self.sent().iter().filter(|(_, sent)| sent.kind == "routes").count();
+        let updates = self.sent().iter().filter(|(_, sent)| sent.detail == "routes").count();
         expect(updates == 0, "no route message")?;
         let lines =
             vec![line, format!("the backtrack carried the update: {updates} route messages were needed")];

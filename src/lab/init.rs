@@ -1,36 +1,17 @@
 //! Writes a lab: a folder for each domain, with all that its operator would have and nothing more.
 
 use std::fs;
+use std::net::Ipv4Addr;
 use std::path::{Path, PathBuf};
 
 use super::gmpls::{PCE_HOST, WIRING, Wiring, management};
-use crate::daemon::{CERTIFICATE_DAYS, Credentials};
+use crate::daemon::Credentials;
 use crate::error::{Context, Error};
 use crate::federation::Scheme;
 use crate::files::{self, Access};
+use crate::setup::{Layout, Ports, write_credentials};
 use crate::spectrum::Grid;
 use crate::topology::{DomainId, Network, Problem, Topology, write_network};
-
-const MODES: &str = r#"
-# For `path create --rate`. These are examples, and no vendor's figures.
-[[mode]]
-name = "100G-QPSK"
-rate_gbps = 100
-width_ghz = 37.5
-min_gsnr_db = 9
-
-[[mode]]
-name = "400G-16QAM"
-rate_gbps = 400
-width_ghz = 75
-min_gsnr_db = 16
-
-[[mode]]
-name = "400G-QPSK"
-rate_gbps = 400
-width_ghz = 150
-min_gsnr_db = 9
-"#;
 
 pub struct Plan<'a> {
     pub topology: &'a Topology,
@@ -40,29 +21,8 @@ pub struct Plan<'a> {
     pub ports: Vec<Ports>,
     /// Each node gets an agent and an ospfd.
     pub gmpls: bool,
-}
-
-#[derive(Clone, Copy)]
-pub struct Ports {
-    pub peering: u16,
-    pub api: u16,
-    pub pcep: u16,
-}
-
-impl Ports {
-    const PER_DOMAIN: usize = 4;
-
-    pub fn counting_from(base: u16, domains: usize) -> Result<Vec<Self>, Problem> {
-        let needed = domains * Self::PER_DOMAIN;
-        if usize::from(base) + needed > 1 << 16 {
-            return Err(Problem::new(format!(
-                "{domains} domains need {needed} ports, which do not fit above {base}"
-            ))
-            .help("give a lower --base-port"));
-        }
-        let firsts = (base..=u16::MAX).step_by(Self::PER_DOMAIN).take(domains);
-        Ok(firsts.map(|first| Self { peering: first, api: first + 1, pcep: first + 2 }).collect())
-    }
+    /// Each domain is a host of that name.
+    pub containers: bool,
 }
 
 /// The configuration of each domain of the lab in `dir`, in name order.
@@ -100,7 +60,7 @@ pub fn init(plan: &Plan, dir: &Path) -> Result<Vec<PathBuf>, Error> {
                 Access::Public,
             )?;
         }
-        write_credentials(&folder, names[index], &authorities[index])?;
+        write_credentials(&folder, names[index], Some(&authorities[index]))?;
         let bare = || Network {
             grid: network.grid,
             optics: network.optics.clone(),
@@ -113,12 +73,7 @@ pub fn init(plan: &Plan, dir: &Path) -> Result<Vec<PathBuf>, Error> {
             names[index]
         );
         files::create(&folder.join("network.toml"), heading + &write_network(&written), Access::Public)?;
-        let peers = peers.iter().map(|&peer| (names[peer], plan.ports[peer].peering));
-        files::create(
-            &folder.join("pce.toml"),
-            config(names[index], plan.scheme, plan.ports[index], plan.gmpls.then_some(index), peers),
-            Access::Public,
-        )?;
+        files::create(&folder.join("pce.toml"), config(plan, index, &peers), Access::Public)?;
     }
     if plan.gmpls {
         Wiring::write(
@@ -139,78 +94,57 @@ fn borders_on(network: &Network, peer: &DomainId) -> bool {
     network.borders.iter().any(|border| border.peer == *peer)
 }
 
-fn write_credentials(folder: &Path, domain: &DomainId, authority: &Credentials) -> Result<(), Error> {
-    let failed = "cannot make a certificate";
-    let pce = authority.issue_pce(domain, CERTIFICATE_DAYS).context(failed)?;
-    let operators = Credentials::new_authority(&format!("{domain} operators CA")).context(failed)?;
-    let operator = operators.issue_client("operator").context(failed)?;
-    let reader = operators.issue_client("reader").context(failed)?;
-    for (name, credentials) in [
-        ("ca", authority),
-        ("pce", &pce),
-        ("operators-ca", &operators),
-        ("operator", &operator),
-        ("reader", &reader),
-    ] {
-        files::create(&folder.join(format!("{name}.pem")), &credentials.certificate, Access::Public)?;
-        files::create(&folder.join(format!("{name}.key")), &credentials.key, Access::Private)?;
-    }
-    Ok(())
-}
-
-/// `gmpls` is the domain's place in the lab, if it is a GMPLS one.
-fn config<'a>(
-    domain: &DomainId,
-    scheme: Scheme,
-    ports: Ports,
-    gmpls: Option<usize>,
-    peers: impl Iterator<Item = (&'a DomainId, u16)>,
-) -> String {
-    let Ports { peering, api, pcep } = ports;
-    let mut text = format!(
-        r#"# The PCE of {domain}. Relative paths start at this file.
-
-domain = "{domain}"
-network = "network.toml"
-store = "lightpaths.redb"
-scheme = "{scheme}"
-
-# Who this PCE is. Its peers have a copy of ca.pem.
-[tls]
-ca = "ca.pem"
-certificate = "pce.pem"
-key = "pce.key"
-
-[peering]
-listen = "127.0.0.1:{peering}"
-
-# The operator API trusts a CA of its own, so a peer's certificate opens nothing there.
-[api]
-listen = "127.0.0.1:{api}"
-client_ca = "operators-ca.pem"
-operators = ["operator"]
-
-# What the command line shows to the operator API. With reader.pem and reader.key it can only look.
-[client]
-certificate = "operator.pem"
-key = "operator.key"
-"#
-    );
-    text += &match gmpls.map(|index| move |host| management(index as u8 + 1, host)) {
-        None => format!(
-            "\n# Any program on this machine may ask for paths here, and report LSPs.\n[pcep]\nlisten = \"127.0.0.1:{pcep}\"\n"
-        ),
-        Some(at) => format!(
-            "\n[pcep]\nlisten = \"{}:{pcep}\"\nallow = [\"{}/24\"]\n\n# The network comes from the first node's ospfd.\n[gmpls]\nospfd = \"{}:2607\"\n",
-            at(PCE_HOST),
-            at(0),
-            at(1)
-        ),
+fn config(plan: &Plan, index: usize, peers: &[usize]) -> String {
+    let (sites, ports) = (&plan.topology.sites, plan.ports[index]);
+    let outward = if plan.containers { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST }.into();
+    let layout = Layout {
+        domain: &sites[index].name,
+        scheme: plan.scheme,
+        ports,
+        peering: outward,
+        http: outward,
+        address: None,
+        tls: None,
+        state: Path::new(""),
     };
-    for (peer, port) in peers {
+    let (mut text, pcep, at) = (layout.to_toml(), ports.pcep, |host| management(index as u8 + 1, host));
+    if plan.gmpls {
+        text += &format!("\n[pcep]\nlisten = \"{}:{pcep}\"\nallow = [\"{}/24\"]\n", at(PCE_HOST), at(0));
         text += &format!(
-            "\n[[peer]]\ndomain = \"{peer}\"\naddress = \"127.0.0.1:{port}\"\nca = \"peers/{peer}.pem\"\n"
+            "\n# The network comes from the first node's ospfd.\n[gmpls]\nospfd = \"{}:2607\"\n",
+            at(1)
+        );
+    } else {
+        text += &format!(
+            "\n# Any program on this machine may ask for paths here, and report LSPs.\n[pcep]\nlisten = \"127.0.0.1:{pcep}\"\n"
         );
     }
-    text + MODES
+    for (peer, port) in peers.iter().map(|peer| (&sites[*peer].name, plan.ports[*peer].peering)) {
+        let host = if plan.containers { peer.as_str() } else { "127.0.0.1" };
+        text += &format!(
+            "\n[[peer]]\ndomain = \"{peer}\"\naddress = \"{host}:{port}\"\nca = \"peers/{peer}.pem\"\n"
+        );
+    }
+    text + &layout.http_table() + MODES
 }
+
+const MODES: &str = r#"
+# For `path create --rate`. These are examples, and no vendor's figures.
+[[mode]]
+name = "100G-QPSK"
+rate_gbps = 100
+width_ghz = 37.5
+min_gsnr_db = 9
+
+[[mode]]
+name = "400G-16QAM"
+rate_gbps = 400
+width_ghz = 75
+min_gsnr_db = 16
+
+[[mode]]
+name = "400G-QPSK"
+rate_gbps = 400
+width_ghz = 150
+min_gsnr_db = 9
+"#;

@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::converge::converged;
-use super::{Plan, Ports, init};
+use super::{Plan, init};
 use crate::daemon::{Client, ClientConfig, Config, Daemon, Sockets};
 use crate::error::{Context, Error};
 use crate::federation::Scheme;
+use crate::setup::Ports;
 use crate::spectrum::Grid;
 use crate::topology::Topology;
 
@@ -24,6 +25,7 @@ pub struct Prepared {
 pub struct LocalLab {
     pub daemons: Vec<Daemon>,
     pub clients: Vec<Client>,
+    pub configs: Vec<PathBuf>,
     _dir: tempfile::TempDir,
 }
 
@@ -36,9 +38,14 @@ impl Prepared {
         };
         let (mut ports, mut sockets) = (Vec::new(), Vec::new());
         for _ in &topology.sites {
-            let (peering, api, pcep) = (free_port()?, free_port()?, free_port()?);
-            ports.push(Ports { peering: peering.0, api: api.0, pcep: pcep.0 });
-            sockets.push(Sockets { peering: Some(peering.1), api: Some(api.1), pcep: Some(pcep.1) });
+            let (peering, api, pcep, http) = (free_port()?, free_port()?, free_port()?, free_port()?);
+            ports.push(Ports { peering: peering.0, api: api.0, pcep: pcep.0, http: http.0 });
+            sockets.push(Sockets {
+                peering: Some(peering.1),
+                api: Some(api.1),
+                pcep: Some(pcep.1),
+                http: Some(http.1),
+            });
         }
         let dir = tempfile::Builder::new()
             .prefix("lightfed-")
@@ -48,7 +55,8 @@ impl Prepared {
             slots: wavelengths.or(topology.wavelengths).unwrap_or(Grid::default().slots),
             ..Grid::default()
         };
-        let configs = init(&Plan { topology, grid, scheme, ports, gmpls: false }, dir.path())?;
+        let configs =
+            init(&Plan { topology, grid, scheme, ports, gmpls: false, containers: false }, dir.path())?;
         Ok(Self { dir, configs, sockets })
     }
 
@@ -59,7 +67,7 @@ impl Prepared {
             daemons.push(Daemon::start(Config::load(config)?, sockets).await?);
             clients.push(Client::connect(&ClientConfig::load(config)?).await?);
         }
-        Ok(LocalLab { daemons, clients, _dir: self.dir })
+        Ok(LocalLab { daemons, clients, configs: self.configs, _dir: self.dir })
     }
 }
 

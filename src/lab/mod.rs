@@ -6,10 +6,12 @@ mod gmpls;
 mod init;
 mod local;
 mod namespaces;
+mod page;
 mod up;
 
 pub use demo::demo;
-pub use init::{Plan, Ports, init};
+pub use init::{Plan, init};
 #[cfg(test)]
 pub use local::{LocalLab, Prepared};
+pub use page::Page;
 pub use up::Lab;

@@ -122,6 +122,18 @@ pub fn validity_fault(certificate: &CertificateDer) -> Option<String> {
         .then(|| format!("is not valid until {}", validity.not_before.to_datetime().date()))
 }
 
+/// In Unix time.
+pub fn expiry(certificate: &CertificateDer) -> Option<i64> {
+    Some(parse_x509_certificate(certificate).ok()?.1.validity().not_after.timestamp())
+}
+
+/// The SHA-256 of these certificates' bytes. For one certificate, it is what other tools show.
+pub fn fingerprint(certificates: &[CertificateDer]) -> String {
+    let bytes: Vec<u8> = certificates.iter().flat_map(|certificate| certificate.iter().copied()).collect();
+    let digest = ring::digest::digest(&ring::digest::SHA256, &bytes);
+    digest.as_ref().iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(":")
+}
+
 pub fn common_name(certificate: &CertificateDer) -> Option<String> {
     let (_, parsed) = parse_x509_certificate(certificate).ok()?;
     parsed.subject().iter_common_name().next()?.as_str().ok().map(String::from)

@@ -80,3 +80,15 @@ fn trouble_in_starting_or_finding_a_pce_takes_one_line_that_says_what_to_do() {
     }
     lab.run("status").fails(2, "--config");
 }
+
+#[test]
+fn lab_up_gives_the_address_of_its_page() {
+    let mut lab = Lab::five_domains();
+
+    let url = lab.up();
+
+    assert!(
+        std::net::TcpStream::connect(url.trim_start_matches("http://").trim_end_matches('/')).is_ok(),
+        "{url}"
+    );
+}

@@ -6,5 +6,6 @@ mod lab;
 mod lightpaths;
 mod operations;
 mod services;
+mod setup;
 mod simulate;
 mod support;

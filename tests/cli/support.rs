@@ -82,6 +82,14 @@ impl Lab {
 
     /// `topology` is written to `net.csv`.
     pub fn init(arguments: &str, topology: &str) -> Self {
+        let lab = Self::empty();
+        std::fs::write(lab.path("net.csv"), topology).unwrap();
+        lab.run(&format!("lab init --dir . --base-port {} {arguments}", lab.base_port)).ok();
+        lab
+    }
+
+    /// A folder, and a block of ports.
+    pub fn empty() -> Self {
         // Below the range from which the kernel picks ports for outgoing connections.
         let claim = |base: u16| {
             let claim = TcpListener::bind(("127.0.0.1", base - 1)).ok()?;
@@ -90,10 +98,7 @@ impl Lab {
                 .then_some((base, claim))
         };
         let (base_port, _claim) = (21_000..30_000).step_by(64).find_map(claim).unwrap();
-        let lab = Self { dir: tempfile::tempdir().unwrap(), base_port, running: BTreeMap::new(), _claim };
-        std::fs::write(lab.path("net.csv"), topology).unwrap();
-        lab.run(&format!("lab init --dir . --base-port {base_port} {arguments}")).ok();
-        lab
+        Self { dir: tempfile::tempdir().unwrap(), base_port, running: BTreeMap::new(), _claim }
     }
 
     pub fn path(&self, file: &str) -> PathBuf {
@@ -136,6 +141,14 @@ impl Lab {
                     && status["routes_pending"] == false
             })
         });
+    }
+
+    /// Runs `lab up`, and returns the address of its page.
+    pub fn up(&mut self) -> String {
+        let mut up = lightfed(self.dir.path(), "lab up . --json").stdout(Stdio::piped()).spawn().unwrap();
+        let mut ready = serde_json::Deserializer::from_reader(up.stdout.take().unwrap()).into_iter::<Value>();
+        self.running.insert("up".into(), up);
+        ready.next().unwrap().unwrap()["url"].as_str().unwrap().into()
     }
 
     /// Returns the exit status, if the process had one.

@@ -1,6 +1,3 @@
-use std::io::{BufRead, BufReader};
-use std::process::Stdio;
-
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
 
@@ -26,14 +23,6 @@ fn namespace(lab: &Lab, node: &str) -> String {
 
 fn init() -> Lab {
     Lab::init("--topology net.csv --gmpls", include_str!("two-domains.toml"))
-}
-
-fn up(lab: &mut Lab) {
-    output("ip netns list", &[]);
-    let mut up = lightfed(lab.dir.path(), "lab up .").stdout(Stdio::piped()).spawn().unwrap();
-    let printed = BufReader::new(up.stdout.take().unwrap());
-    lab.running.insert("up".into(), up);
-    assert!(printed.lines().any(|line| line.unwrap().contains("ready")));
 }
 
 fn down(lab: &mut Lab) {
@@ -84,7 +73,7 @@ fn all_links_up(lab: &Lab) -> bool {
 fn a_lightpath_is_signalled_across_two_domains_outlasts_restarts_and_is_restored_after_a_cut() {
     let mut lab = init();
     assert!(!read(&lab, "west/network.toml").contains("[["), "the network must come from OSPF alone");
-    up(&mut lab);
+    lab.up();
     assert_eq!(lab.rows("west", "links").len(), 2 * (9 + 1));
     eventually("the metric of ospfd's own TE LSA is in", || {
         lab.json("west", "path compute a f")["cost"] == 27
@@ -176,7 +165,7 @@ fn a_flexible_channel_is_signalled_with_its_centre_and_width() {
         "--topology net.csv --gmpls --spacing 12.5 --wavelengths 32",
         include_str!("two-domains.toml"),
     );
-    up(&mut lab);
+    lab.up();
     let mut capture = Capture::start(
         &format!("ip netns exec {}", namespace(&lab, "y")),
         "any",
@@ -203,7 +192,7 @@ fn a_flexible_channel_is_signalled_with_its_centre_and_width() {
 #[test]
 fn a_trees_branches_are_signalled_as_sub_lsps_that_share_their_trunk() {
     let mut lab = init();
-    up(&mut lab);
+    lab.up();
     let mut capture = Capture::start(
         &format!("ip netns exec {}", namespace(&lab, "b")),
         "any",
@@ -238,7 +227,7 @@ fn a_weak_signal_in_one_domain_raises_the_booster_in_another() {
     let mut lab = init();
     lab.edit("east/nodes/3-z/agent.toml", "drop_loss_db = 17", "drop_loss_db = 29.9");
     lab.edit("west/nodes/1-a/agent.toml", "[quality]", "[quality]\ncommand_seconds = 2.5");
-    up(&mut lab);
+    lab.up();
     let mut capture = Capture::start(
         &format!("ip netns exec {}", namespace(&lab, "y")),
         "any",
@@ -274,7 +263,7 @@ program = ["grep", "-v", '"slot":1']"#,
     std::fs::create_dir(lab.path("plant"))
         .and_then(|()| std::fs::write(lab.path("plant/10.0.2.5.json"), r#"{"cross_connects": []}"#))
         .unwrap();
-    up(&mut lab);
+    lab.up();
 
     assert_eq!(lab.json("west", "path create a east/z --one-way")["wavelength"], 2);
     eventually("only the second try is lit", || {

@@ -1,7 +1,8 @@
 //! The operator API's listener: gRPC with health and reflection, for clients of the operator's own CA.
 
 mod access;
-mod report;
+mod calls;
+pub mod report;
 mod request;
 mod riders;
 mod service;
@@ -39,6 +40,7 @@ pub struct Addresses {
     pub peering: SocketAddr,
     pub api: SocketAddr,
     pub pcep: Option<SocketAddr>,
+    pub http: Option<SocketAddr>,
 }
 
 /// The services that are the same for every client.

@@ -21,7 +21,7 @@ pub fn status(core: &Core, addresses: Addresses) -> pb::Status {
         peer_address: addresses.peering.to_string(),
         api_address: addresses.api.to_string(),
         pcep_address: addresses.pcep.map(|address| address.to_string()),
-        http_address: None,
+        http_address: addresses.http.map(|address| address.to_string()),
         version: env!("CARGO_PKG_VERSION").into(),
         pid: std::process::id(),
         scheme: engine.scheme().to_string(),

@@ -141,7 +141,9 @@ pub fn refusal(engine: &Engine, command: &Command, failure: &Failure) -> Status 
     match failure {
         Failure::Blocked { cause, backtracks } => {
             let detail = match command {
-                Command::Compute(order) | Command::Create(order) => detail(engine, &order.query, *cause),
+                Command::Compute(order) | Command::Explain(order) | Command::Create(order) => {
+                    detail(engine, &order.query, *cause)
+                }
                 _ => None,
             };
             blocked(message + &detail.unwrap_or_default(), *cause, *backtracks)

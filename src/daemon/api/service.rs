@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use serde::Serialize;
+use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status};
 
 use super::access::Caller;
 use super::request::{self, refusal};
 use super::{Addresses, pb, report, riders};
-use crate::daemon::audit;
 use crate::daemon::core::{Core, Handle};
-use crate::federation::{Answer, Command};
+use crate::daemon::events;
+use crate::federation::{Answer, Command, Failure};
 use crate::service::{Reply as Done, Task};
 
 #[derive(Clone)]
@@ -20,99 +20,8 @@ pub struct Service {
     pub addresses: Addresses,
 }
 
-type Reply<T> = Result<Response<T>, Status>;
-type Rows<T> = tokio_stream::Iter<std::vec::IntoIter<Result<T, Status>>>;
-
-fn stopping() -> Status {
-    Status::unavailable("the PCE is stopping")
-}
-
-impl Service {
-    async fn read<T: Send + 'static>(
-        &self,
-        read: impl FnOnce(&Core) -> Result<T, Status> + Send + 'static,
-    ) -> Reply<T> {
-        self.caller.may_read(&self.core.config())?;
-        self.core.call(|core| read(core)).await.ok_or_else(stopping)?.map(Response::new)
-    }
-
-    async fn list<T: Send + 'static>(&self, list: fn(&Core) -> Vec<T>) -> Reply<Rows<T>> {
-        self.read(move |core| Ok(tokio_stream::iter(list(core).into_iter().map(Ok).collect::<Vec<_>>())))
-            .await
-    }
-
-    /// Gives the engine a command, and turns its answer into a message.
-    async fn run<T: Send + 'static>(
-        &self,
-        command: impl FnOnce(&mut Core) -> Result<Command, Status> + Send + 'static,
-        message: impl FnOnce(&Core, &Command, Answer) -> Option<T> + Send + 'static,
-    ) -> Reply<T> {
-        self.caller.may_read(&self.core.config())?;
-        let answered = self.core.ask(|core, reply| match command(core) {
-            Err(status) => drop(reply.send(Err(status))),
-            Ok(command) => core.command(command.clone(), move |core, answer| {
-                drop(reply.send(match answer {
-                    Answer::Failed(failure) => Err(refusal(&core.engine, &command, &failure)),
-                    answer => {
-                        message(core, &command, answer).ok_or_else(|| Status::internal("unexpected answer"))
-                    }
-                }));
-            }),
-        });
-        answered.await.ok_or_else(stopping)?.map(Response::new)
-    }
-
-    /// Makes a change for an operator, and writes it to the audit log before the answer goes out. It has
-    /// a task of its own, so that hanging up does not keep a client out of the log.
-    async fn change<R, T, F>(
-        &self,
-        action: &'static str,
-        request: Request<R>,
-        change: impl FnOnce(Self, R) -> F + Send + 'static,
-    ) -> Reply<T>
-    where
-        R: Serialize + Send + 'static,
-        T: Serialize + Send + 'static,
-        F: Future<Output = Reply<T>> + Send,
-    {
-        let (service, config, caller) = (self.clone(), self.core.config(), self.caller.clone());
-        let audited = tokio::spawn(async move {
-            let entry = audit::Entry::new(&caller.name, action, request.get_ref());
-            let result = match caller.may_change(&config) {
-                Ok(()) => change(service, request.into_inner()).await,
-                Err(denied) => Err(denied),
-            };
-            entry
-                .end(result.as_ref().map(Response::get_ref).map_err(Status::message))
-                .write(config.audit.clone())
-                .await;
-            result
-        });
-        audited.await.map_err(|_| stopping())?
-    }
-}
-
-impl Service {
-    /// An audited change to a circuit or a tree.
-    async fn task<R: Serialize + Send + 'static, T: Serialize + Send + 'static>(
-        &self,
-        action: &'static str,
-        request: Request<R>,
-        task: fn(&Core, &R) -> Result<Task, Status>,
-        message: fn(&Core, Done) -> Result<T, Status>,
-    ) -> Reply<T> {
-        self.change(action, request, move |service, request| async move {
-            let answered = service.core.ask(move |core, reply| match task(core, &request) {
-                Err(status) => drop(reply.send(Err(status))),
-                Ok(task) => core.task(task, move |core, outcome| {
-                    drop(reply.send(outcome.map_err(Status::from).and_then(|done| message(core, done))))
-                }),
-            });
-            answered.await.ok_or_else(stopping)?.map(Response::new)
-        })
-        .await
-    }
-}
+pub type Reply<T> = Result<Response<T>, Status>;
+pub type Rows<T> = tokio_stream::Iter<std::vec::IntoIter<Result<T, Status>>>;
 
 fn circuit(core: &Core, done: Done) -> Result<pb::Circuit, Status> {
     Ok(riders::circuit(core, riders::find_circuit(core, &done.to_string())?))
@@ -134,6 +43,7 @@ impl pb::pce_server::Pce for Service {
     type ListPathsStream = Rows<pb::Path>;
     type ListCircuitsStream = Rows<pb::Circuit>;
     type ListTreesStream = Rows<pb::Tree>;
+    type WatchEventsStream = std::pin::Pin<Box<dyn Stream<Item = Result<pb::Event, Status>> + Send>>;
     type BackupStream = Rows<pb::BackupRecord>;
 
     async fn get_status(&self, _: Request<pb::GetStatusRequest>) -> Reply<pb::Status> {
@@ -178,6 +88,55 @@ impl pb::pce_server::Pce for Service {
             _ => None,
         })
         .await
+    }
+
+    async fn explain_path(&self, request: Request<pb::PathRequest>) -> Reply<pb::Explanation> {
+        let command = move |core: &mut Core| {
+            request::order(&core.engine, &core.config.borrow().modes, request.get_ref()).map(Command::Explain)
+        };
+        self.run(command, |core, command, answer| {
+            let (Command::Explain(order), Answer::Explained(steps, answer)) = (command, answer) else {
+                return None;
+            };
+            Some(match &*answer {
+                Answer::Computed(path) => pb::Explanation {
+                    steps,
+                    backtracks: path.backtracks,
+                    path: Some(report::path(&core.engine, path, order.extras.as_deref())),
+                    ..Default::default()
+                },
+                Answer::Failed(failure @ Failure::Blocked { cause, backtracks }) => {
+                    let message = Some(refusal(&core.engine, command, failure).message().into());
+                    pb::Explanation {
+                        steps,
+                        path: None,
+                        cause: Some(cause.code().into()),
+                        message,
+                        backtracks: *backtracks,
+                    }
+                }
+                _ => return None,
+            })
+        })
+        .await
+    }
+
+    async fn reload(&self, request: Request<pb::GetStatusRequest>) -> Reply<pb::Status> {
+        self.change("reload", request, |service, request| async move {
+            service.core.reload().await.map_err(|why| {
+                Status::invalid_argument(format!("the old configuration stays in force: {why}"))
+            })?;
+            service.get_status(Request::new(request)).await
+        })
+        .await
+    }
+
+    async fn watch_events(&self, request: Request<pb::WatchRequest>) -> Reply<Self::WatchEventsStream> {
+        let (events, service) =
+            (self.read(|core| Ok(core.events.subscribe())).await?.into_inner(), self.clone());
+        let allowed = events::follow(events, request.get_ref().messages)
+            .map(move |event| service.caller.may_read(&service.core.config()).map(|()| event));
+        Ok(Response::new(Box::pin(allowed)))
     }
 
     async fn create_path(&self, request: Request<pb::PathRequest>) -> Reply<pb::Path> {

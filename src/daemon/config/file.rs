@@ -22,6 +22,7 @@ pub struct File {
     pub peering: PeeringTable,
     pub api: ApiTable,
     pub client: Option<ClientTable>,
+    pub http: Option<Http>,
     pub gmpls: Option<Spanned<Gmpls>>,
     pub pcep: Option<super::pcep::PcepTable>,
     #[serde(default)]
@@ -47,6 +48,7 @@ pub struct TlsTable {
 #[serde(deny_unknown_fields)]
 pub struct PeeringTable {
     pub listen: Spanned<SocketAddr>,
+    pub address: Option<Spanned<String>>,
     pub keepalive_seconds: Option<Spanned<f64>>,
 }
 
@@ -93,6 +95,20 @@ pub struct PeerTable {
     pub max_requests: Option<Spanned<i64>>,
     pub max_holds: Option<Spanned<i64>>,
     pub max_routes: Option<Spanned<i64>>,
+}
+
+#[derive(Clone, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Http {
+    pub listen: SocketAddr,
+    /// The names that it answers to, besides `localhost` and IP addresses.
+    pub hosts: Vec<String>,
+}
+
+impl Default for Http {
+    fn default() -> Self {
+        Self { listen: ([127, 0, 0, 1], 7403).into(), hosts: Vec::new() }
+    }
 }
 
 /// Its presence chooses the `gmpls` back end.

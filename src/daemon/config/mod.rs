@@ -2,6 +2,7 @@
 
 mod client;
 mod file;
+mod papers;
 mod pcep;
 mod policy;
 mod source;
@@ -15,6 +16,7 @@ use rustls::pki_types::ServerName;
 
 pub use client::ClientConfig;
 use file::{File, PeerTable, SearchTable};
+pub use papers::Papers;
 pub use pcep::PcepConfig;
 use source::Source;
 
@@ -26,6 +28,7 @@ use crate::service::Grooming;
 use crate::topology::{self, DomainId, Problem};
 
 pub struct Config {
+    pub path: PathBuf,
     pub settings: Settings,
     pub store: PathBuf,
     pub peering_address: SocketAddr,
@@ -42,6 +45,9 @@ pub struct Config {
     pub grooming: Grooming,
     pub pcep: Option<PcepConfig>,
     pub gmpls: Option<file::Gmpls>,
+    pub http: Option<file::Http>,
+    /// What each certificate is for, and when it expires, in Unix time.
+    pub expiries: Vec<(String, i64)>,
     pub peers: Vec<Arc<PeerConfig>>,
     /// What is wrong, but no reason to keep the other sessions and the lightpaths from running.
     pub faults: Vec<Problem>,
@@ -153,6 +159,16 @@ impl Config {
             .transpose()?
             .unwrap_or_default();
         let tuning = Tuning { routing, ..read_tuning(source, file.scheme, &file.search)? };
+        file.peering.address.iter().try_for_each(|address| source.address(address).map(drop))?;
+        let own =
+            [("pce", &file.tls.certificate), ("ca", &file.tls.ca), ("operators-ca", &file.api.client_ca)]
+                .map(|(role, path)| (role.to_owned(), path));
+        let all = own
+            .into_iter()
+            .chain(file.peer.iter().map(|peer| (format!("peer/{}", peer.domain.get_ref()), &peer.ca)));
+        let expiries = all
+            .filter_map(|(role, path)| Some((role, tls::expiry(source.certificates(path).ok()?.first()?)?)))
+            .collect();
         let pce_id = file.pcep.as_ref().and_then(|table| table.pce_id);
         Ok(Self {
             pcep: file
@@ -168,6 +184,9 @@ impl Config {
                 pce_id,
                 signalled: file.gmpls.is_some(),
             },
+            path: source.file().into(),
+            http: file.http,
+            expiries,
             gmpls: file.gmpls.map(toml::Spanned::into_inner),
             store: source.resolve(file.store.as_deref().unwrap_or(Path::new("lightpaths.redb"))),
             peering_address: *file.peering.listen.get_ref(),

@@ -21,7 +21,11 @@ pub struct Source<'a> {
     toml: TomlFile<'a>,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    pub fn file(self) -> &'a Path {
+        self.path
+    }
+
     pub fn with<T>(path: &Path, read: impl FnOnce(Source, File) -> Result<T, Problem>) -> Result<T, Problem> {
         if path.is_dir() {
             let inside = path.join("pce.toml");
@@ -62,11 +66,11 @@ impl Source<'_> {
             .map_err(|problem| Problem { help: problem.help, ..self.problem(path, problem.message) })
     }
 
-    fn pem(self, path: &Spanned<PathBuf>) -> Result<String, Problem> {
+    pub fn pem(self, path: &Spanned<PathBuf>) -> Result<String, Problem> {
         Ok(topology::decode(&self.read(path)?).map(String::from).unwrap_or_default())
     }
 
-    fn certificates(self, path: &Spanned<PathBuf>) -> Result<Vec<CertificateDer<'static>>, Problem> {
+    pub fn certificates(self, path: &Spanned<PathBuf>) -> Result<Vec<CertificateDer<'static>>, Problem> {
         let certificates =
             CertificateDer::pem_slice_iter(self.pem(path)?.as_bytes()).collect::<Result<Vec<_>, _>>();
         certificates.ok().filter(|certificates| !certificates.is_empty()).ok_or_else(|| {

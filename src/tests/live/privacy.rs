@@ -25,8 +25,14 @@ async fn copy(mut from: impl AsyncRead + Unpin, mut to: impl AsyncWrite + Unpin,
 
 async fn relay(listener: TcpListener, caller: Config, callee: Config, seen: Seen) {
     let (stream, _) = listener.accept().await.unwrap();
-    let (near, chain) =
-        accept(stream, callee.identity.server(Arc::new(AnyPeer(callee.peers.clone())))).await.unwrap();
+    let (near, chain) = accept(
+        stream,
+        callee
+            .identity
+            .server(Arc::new(AnyPeer { peers: callee.peers.clone(), refused: Default::default() })),
+    )
+    .await
+    .unwrap();
     seen.lock().unwrap()[0].extend(chain.iter().flat_map(|certificate| certificate.to_vec()));
     let peer = caller.peer(&callee.settings.domain).unwrap();
     let far = connect(

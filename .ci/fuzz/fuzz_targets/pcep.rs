@@ -25,7 +25,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 constraints
                     .label_sets
                     .iter()
-                    .for_each(|sets| drop(LabelSet::allowed(sets, &Default::default())));
+                    .for_each(|sets| drop(LabelSet::allowed(sets, &Default::default(), 3)));
             }
         }
     }

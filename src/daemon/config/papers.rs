@@ -1,0 +1,39 @@
+//! Where a PCE's files are, for the commands that edit them. Nothing here needs a certificate to be valid.
+
+use std::path::{Path, PathBuf};
+
+use super::client::reachable;
+use super::source::Source;
+use crate::topology::{DomainId, Problem};
+
+pub struct Papers {
+    pub domain: DomainId,
+    pub tls_name: String,
+    /// Where neighbours dial it, if that is known.
+    pub address: Option<String>,
+    pub network: PathBuf,
+    /// Each a CA, a certificate that it issued, and that one's key.
+    pub pce: [PathBuf; 3],
+    pub client: Option<[PathBuf; 3]>,
+}
+
+impl Papers {
+    pub fn load(path: &Path) -> Result<Self, Problem> {
+        Source::with(path, |source, file| {
+            let (listen, stated) = (
+                *file.peering.listen.get_ref(),
+                file.peering.address.as_ref().map(|address| source.address(address)).transpose()?,
+            );
+            Ok(Self {
+                tls_name: source.tls_name(&file.domain, &file.tls.name)?.to_str().into(),
+                address: stated.or((reachable(listen) == listen).then(|| listen.to_string())),
+                network: source.path(&file.network),
+                pce: [&file.tls.ca, &file.tls.certificate, &file.tls.key].map(|path| source.path(path)),
+                client: file.client.as_ref().map(|client| {
+                    [&file.api.client_ca, &client.certificate, &client.key].map(|path| source.path(path))
+                }),
+                domain: file.domain,
+            })
+        })
+    }
+}

@@ -1,0 +1,69 @@
+"""Drives the page in headless Chromium: web.py STORY URL FOLDER_FOR_SCREENSHOTS"""
+
+import itertools
+import shutil
+import sys
+
+from playwright.sync_api import expect, sync_playwright
+
+
+def lab(page):
+    expect(page.locator("#federation circle")).to_have_count(5)
+    # Past the menu of domains, and the two of endpoints.
+    for _ in range(4):
+        page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("#outcome")).to_contain_text("Lit on d1 › d2 › d3 › d4 › d5")
+    page.wait_for_selector("#federation line.backtrack", state="attached")
+    expect(page.locator("#events")).to_contain_text("backtrack to d3")
+    expect(page.locator("#federation line.chosen")).to_have_count(4)
+    expect(page.locator("#spectrum rect.chosen").first).to_be_attached()
+
+    page.select_option("#link", "d3/d3-d5")
+    page.get_by_role("button", name="Cut").press("Enter")
+    expect(page.locator("#federation line.down")).to_have_count(1)
+    yield
+
+    page.get_by_role("button", name="Delete").press("Enter")
+    expect(page.locator("#paths")).to_contain_text("None")
+
+
+def hostile(page):
+    expect(page.locator("#spectrum")).to_contain_text("<img src=x onerror=alert(1)>")
+    page.get_by_role("button", name="<script>alert(2)</script>").press("Enter")
+    expect(page.locator("#network line.chosen")).to_have_count(2)
+    expect(page.locator("#paths button")).to_be_focused()
+    expect(page.locator("main img, main script")).to_have_count(0)
+    expect(page.get_by_role("button")).to_have_count(1)
+    yield
+
+
+def fifty(page):
+    expect(page.locator("#federation text")).to_have_count(50)
+    page.get_by_role("button", name="Create lightpath").click()
+    expect(page.locator("#outcome")).to_contain_text("Lit on")
+    yield
+    boxes = page.evaluate("""() => [...document.querySelectorAll("#federation text")]
+        .map((label) => label.getBoundingClientRect().toJSON())""")
+    assert min(box["height"] for box in boxes) >= 11
+    for a, b in itertools.combinations(boxes, 2):
+        apart = [a[at] + a[size] <= b[at] or b[at] + b[size] <= a[at] for at, size in AXES]
+        assert any(apart), f"two names overlap: {a} {b}"
+
+
+AXES = [("x", "width"), ("y", "height")]
+story, url, folder = sys.argv[1:]
+expect.set_options(timeout=30_000)
+with sync_playwright() as playwright:
+    browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    page = browser.new_page(viewport={"width": 1360, "height": 800})
+    trouble = []
+    page.on("pageerror", trouble.append)
+    page.on("dialog", trouble.append)
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("request", lambda request: request.url.startswith(url) or trouble.append(request.url))
+    page.goto(url)
+    for _ in {"lab": lab, "hostile": hostile, "fifty": fifty}[story](page):
+        page.screenshot(path=f"{folder}/{story}.png", full_page=True)
+    assert not trouble, trouble
+print("done")
