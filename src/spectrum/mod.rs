@@ -24,6 +24,7 @@ pub struct Channel {
 }
 
 impl Channel {
+    #[cfg(test)]
     pub fn single(slot: Slot) -> Self {
         Self { first: slot, width: 1 }
     }
