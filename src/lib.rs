@@ -53,8 +53,10 @@ pub mod internal {
     }
     pub use crate::daemon::testing::{PeeringClient, channel, connect};
     pub use crate::daemon::{Client, Config, pb};
-    pub use crate::federation::{ConnectionId, Hello, LightpathId, Message, StoreId, wire};
+    pub use crate::federation::*;
     pub use crate::lab::Lab;
+    pub use crate::spectrum::Grid;
+    pub use crate::topology::{Endpoint, read as read_topology};
     pub mod pcep {
         pub use crate::codec::*;
         pub use crate::pcep::*;

@@ -3,7 +3,9 @@
 //! segment between them. A [`Segment`] is opaque outside this module.
 
 mod addressing;
+mod bounds;
 mod branching;
+mod direct;
 mod limited;
 mod noise;
 mod policy;
@@ -74,6 +76,11 @@ impl Need {
         }
     }
 
+    #[cold]
+    fn bars(&self, link: LinkId) -> bool {
+        self.barred.binary_search(&link).is_ok()
+    }
+
     /// Whether [`Domain::reach`] may promise slots that [`Domain::cheapest`] then does not find.
     pub fn has_waypoints(&self) -> bool {
         !self.through.is_empty()
@@ -98,6 +105,7 @@ impl Domain {
     pub fn reconfigure(&mut self, network: &Network, routing: Routing) -> Result<(), String> {
         self.ted.check(network)?;
         self.ted.apply(network, routing);
+        self.router = Router::default();
         self.shortest.compute_ahead(&self.ted);
         Ok(())
     }
@@ -153,7 +161,7 @@ impl Domain {
     }
 
     /// The channels that are free on a border link.
-    #[inline]
+    #[inline(always)]
     pub fn free(&self, link: LinkId, way: Way, need: &Need) -> SlotSet {
         self.ted.free(Hop { link, way }, need)
     }
@@ -173,10 +181,11 @@ impl Domain {
 
     /// Narrows each set in `to` to the slots that get there, through the interior, from any of `from`.
     /// The border links themselves are not looked at.
+    #[inline]
     pub fn reach(&mut self, need: &Need, from: &[(Port, SlotSet)], to: &mut [(Port, SlotSet)]) {
         if self.uses_k_paths(need) {
             self.shortest.reach(&self.ted, need, from, to);
-        } else {
+        } else if !to.iter().all(|(exit, slots)| direct::carries(&self.ted, need, from, *exit, slots)) {
             self.router.reach(&self.ted, need, from, to);
         }
     }
@@ -211,7 +220,12 @@ impl Domain {
 
     /// Those of `slots` that get from a border link to any endpoint.
     pub fn reach_any_endpoint(&mut self, link: LinkId, slots: SlotSet) -> SlotSet {
-        self.router.reach_any_endpoint(&self.ted, link, slots)
+        let from = [(Port::Border(link), slots)];
+        let carried = self.ted.endpoints.first().is_some_and(|node| {
+            direct::carries(&self.ted, &Need::LEAST, &from, Port::Endpoint(*node), &from[0].1)
+        });
+        let [(_, slots)] = from;
+        if carried { slots } else { self.router.reach_any_endpoint(&self.ted, link, slots) }
     }
 
     /// For each of `from` and each of its slots, the cheapest way on to one of `to`, cheapest first.
@@ -232,7 +246,11 @@ impl Domain {
             found.retain(|crossing| wanted == Wanted::EverySlot || Some(crossing.cost) == lowest);
             self.router.crossings = found;
         } else if need.limit.is_any() {
-            self.router.cheapest(&self.ted, need, from, to, wanted);
+            self.router.crossings.clear();
+            match direct::cheapest(&self.ted, need, from, to) {
+                Some(crossing) => self.router.crossings.push(crossing),
+                None => _ = self.router.cheapest(&self.ted, need, from, to, wanted),
+            }
         } else {
             self.router.crossings = limited::cheapest(&self.ted, need, from, to, wanted);
         }

@@ -6,6 +6,7 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use smallvec::SmallVec;
 
+use super::bounds::Bounds;
 use super::ted::{Hop, NodeId, Ted};
 use super::{LinkId, Need, Port, Quality, Segment};
 use crate::spectrum::SlotSet;
@@ -49,6 +50,7 @@ pub enum Wanted {
 /// Some slots that get from `node` to an exit, and their first step.
 struct Label {
     node: NodeId,
+    cost: u64,
     slots: SlotSet,
     next: Next,
 }
@@ -66,7 +68,9 @@ pub struct Router {
     reached: Vec<SlotSet>,
     queue: VecDeque<NodeId>,
     labels: Vec<Label>,
+    /// Labels, by the least that a whole way through them can cost.
     heap: BinaryHeap<Reverse<(u64, u32)>>,
+    bounds: Bounds,
     pub(super) crossings: Vec<Crossing>,
 }
 
@@ -116,7 +120,7 @@ impl Router {
         }
     }
 
-    /// Dijkstra's algorithm from the exits backward. A node settles once per slot, at that slot's
+    /// A* from the exits backward, or with several entries Dijkstra's algorithm. A node settles once per slot, at that slot's
     /// lowest cost, and a label carries all the slots that settle together.
     pub fn cheapest(
         &mut self,
@@ -130,23 +134,27 @@ impl Router {
         self.labels.clear();
         self.heap.clear();
         self.crossings.clear();
+        let mut bounds = std::mem::take(&mut self.bounds);
+        let least = if let [(entry, _)] = from { bounds.from(ted, need, ted.node_at(*entry)) } else { &[] };
         for (index, exit) in to.iter().enumerate() {
-            let label =
-                Label { node: ted.node_at(exit.port), slots: exit.slots.clone(), next: Next::Exit(index) };
-            self.push(exit.cost, label);
+            let (node, slots) = (ted.node_at(exit.port), exit.slots.clone());
+            self.push(least, Label { node, cost: exit.cost, slots, next: Next::Exit(index) });
         }
+
         let mut pending = self.pending(ted, from);
         let mut limit = u64::MAX;
-        while let Some(Reverse((cost, index))) = self.heap.pop()
-            && cost <= limit
+        while let Some(Reverse((at_least, index))) = self.heap.pop()
+            && at_least <= limit
         {
-            let node = self.labels[index as usize].node;
-            let mut settled = &self.labels[index as usize].slots - &self.reached[node.index()];
+            let label = &mut self.labels[index as usize];
+            let (node, cost, mut settled) = (label.node, label.cost, std::mem::take(&mut label.slots));
+            settled -= &self.reached[node.index()];
             settled &= &pending;
             if settled.is_empty() {
                 continue;
             }
             self.reached[node.index()] |= &settled;
+
             for (entry, (port, offered)) in
                 from.iter().enumerate().filter(|(_, from)| ted.node_at(from.0) == node)
             {
@@ -164,14 +172,19 @@ impl Router {
             }
             for (hop, previous) in ted.leaving(node) {
                 let hop = hop.reversed();
-                let mut slots = &settled - &self.reached[previous.index()];
-                slots &= &ted.free(hop, need);
+                if settled.is_subset(&self.reached[previous.index()]) {
+                    continue;
+                }
+                let mut slots = ted.free(hop, need);
+                slots &= &settled;
+                slots -= &self.reached[previous.index()];
                 if !slots.is_empty() {
                     let cost = cost.saturating_add(ted.cost(hop, need));
-                    self.push(cost, Label { node: previous, slots, next: Next::Hop(hop, index) });
+                    self.push(least, Label { node: previous, cost, slots, next: Next::Hop(hop, index) });
                 }
             }
         }
+        self.bounds = bounds;
         &self.crossings
     }
 
@@ -184,8 +197,9 @@ impl Router {
         pending
     }
 
-    fn push(&mut self, cost: u64, label: Label) {
-        self.heap.push(Reverse((cost, self.labels.len() as u32)));
+    fn push(&mut self, least: &[u64], label: Label) {
+        let at_least = label.cost.saturating_add(least.get(label.node.index()).copied().unwrap_or(0));
+        self.heap.push(Reverse((at_least, self.labels.len() as u32)));
         self.labels.push(label);
     }
 

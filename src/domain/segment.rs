@@ -26,6 +26,12 @@ impl Segment {
         self.links().any(|own| own == link)
     }
 
+    /// Whether light goes out of the domain on this border link.
+    #[inline]
+    pub fn leaves_by(&self, link: LinkId, direction: Direction) -> bool {
+        self.exit == Port::Border(link) || direction == Direction::Both && self.entry == Port::Border(link)
+    }
+
     pub fn links(&self) -> impl Iterator<Item = LinkId> + '_ {
         self.hops().map(|hop| hop.link)
     }

@@ -54,13 +54,13 @@ impl Shortest {
     }
 
     /// A request that must keep off some links gets k paths of its own.
-    fn between(&mut self, ted: &Ted, need: &Need, ends: [NodeId; 2]) -> Arc<[Walk]> {
+    fn between(&mut self, ted: &Ted, need: &Need, ends: [NodeId; 2]) -> &Arc<[Walk]> {
         let live = ted.routing.live || !need.barred.is_empty();
         let usable = |hop: Hop| {
             if live { !ted.free(hop, need).is_empty() } else { ted.link(hop.link).service() == Service::Up }
         };
         let table = if live { &mut self.live } else { &mut self.kept };
-        table.entry(ends).or_insert_with(|| yen(ted, ends, ted.routing.k.into(), usable).into()).clone()
+        table.entry(ends).or_insert_with(|| yen(ted, ends, ted.routing.k.into(), usable).into())
     }
 
     pub fn reach(&mut self, ted: &Ted, need: &Need, from: &[(Port, SlotSet)], to: &mut [(Port, SlotSet)]) {
@@ -87,34 +87,31 @@ impl Shortest {
     ) {
         self.live.clear();
         found.clear();
+        if let ([(entry, offered)], [exit], Wanted::Cheapest) = (from, to, wanted) {
+            let (usable, walks) = (
+                offered & &exit.slots,
+                self.between(ted, need, [ted.node_at(*entry), ted.node_at(exit.port)]),
+            );
+            let mut crossings =
+                walks.iter().filter_map(|walk| walk.crossing(ted, need, *entry, usable.clone(), exit));
+            return found.extend(crossings.find(|crossing| crossing.quality.within(need.limit)));
+        }
         for (index, (entry, offered)) in from.iter().enumerate() {
             let walks: SmallVec<[_; 2]> = to
                 .iter()
-                .map(|exit| self.between(ted, need, [ted.node_at(*entry), ted.node_at(exit.port)]))
+                .map(|exit| self.between(ted, need, [ted.node_at(*entry), ted.node_at(exit.port)]).clone())
                 .collect();
             let mut ways = SmallVec::<[(u64, usize, &Walk); 8]>::new();
             for (exit, walks) in walks.iter().enumerate() {
-                ways.extend(
-                    walks
-                        .iter()
-                        .map(|walk| (to[exit].cost.saturating_add((walk.length >> 64) as u64), exit, walk)),
-                );
+                ways.extend(walks.iter().map(|walk| (to[exit].cost.saturating_add(walk.cost()), exit, walk)));
             }
             ways.sort_by_key(|(cost, ..)| *cost);
             let mut front = Front::default();
-            for (cost, exit, walk) in ways {
-                let slots = walk.free(ted, need, offered & &to[exit].slots);
-                if slots.is_empty() {
-                    continue;
-                }
-                let segment = Segment {
-                    entry: *entry,
-                    interior: walk.steps.iter().map(|(_, hop)| *hop).collect(),
-                    exit: to[exit].port,
-                };
-                let quality = segment.quality(ted, need.direction) + to[exit].quality;
-                if let Some(slots) = front.admit(quality, need.limit, slots) {
-                    found.push(Crossing { from: index, to: exit, cost, quality, slots, segment });
+            for (_, exit, walk) in ways {
+                if let Some(crossing) = walk.crossing(ted, need, *entry, offered & &to[exit].slots, &to[exit])
+                    && let Some(slots) = front.admit(crossing.quality, need.limit, crossing.slots)
+                {
+                    found.push(Crossing { from: index, to: exit, slots, ..crossing });
                     if wanted == Wanted::Cheapest {
                         break;
                     }
@@ -127,6 +124,28 @@ impl Shortest {
 }
 
 impl Walk {
+    fn cost(&self) -> u64 {
+        (self.length >> 64) as u64
+    }
+
+    /// `None` if it has none of these slots free.
+    #[inline]
+    fn crossing(
+        &self,
+        ted: &Ted,
+        need: &Need,
+        entry: Port,
+        slots: SlotSet,
+        exit: &Onward,
+    ) -> Option<Crossing> {
+        let slots = Some(self.free(ted, need, slots)).filter(|slots| !slots.is_empty())?;
+        let mut segment = Segment { entry, interior: SmallVec::new(), exit: exit.port };
+        self.steps.iter().for_each(|(_, hop)| segment.interior.push(*hop));
+        let (cost, quality) =
+            (exit.cost.saturating_add(self.cost()), segment.quality(ted, need.direction) + exit.quality);
+        Some(Crossing { from: 0, to: 0, cost, quality, slots, segment })
+    }
+
     #[inline]
     fn free(&self, ted: &Ted, need: &Need, mut slots: SlotSet) -> SlotSet {
         self.steps.iter().for_each(|(_, hop)| slots &= &ted.free(*hop, need));

@@ -73,6 +73,10 @@ pub struct Ted {
     pub border_nodes: usize,
     /// The nodes and the interior links.
     graph: UnGraph<NodeSpec, LinkId>,
+    /// By node: the graph's edges, laid out for searching.
+    leaving: Vec<Vec<(Hop, NodeId)>>,
+    /// By node: those of them that are cheaper than any other way to their far end.
+    shortcuts: Vec<Vec<(Hop, NodeId)>>,
     /// Interior and border links.
     links: Vec<Link>,
     node_names: FxHashMap<Name, NodeId>,
@@ -152,6 +156,8 @@ impl Ted {
             endpoints: Vec::new(),
             border_nodes: 0,
             graph: UnGraph::default(),
+            leaving: Vec::new(),
+            shortcuts: Vec::new(),
             links: Vec::new(),
             node_names: FxHashMap::default(),
             addresses: FxHashMap::default(),
@@ -196,10 +202,35 @@ impl Ted {
             .filter_map(|(ends, fibre)| Some((fibre.name.clone(), self.put_link(ends?, fibre, &comb))));
         self.link_names = names.collect();
         self.links.iter_mut().for_each(Link::reopen);
+        self.lay_out();
         self.transponders.resize(self.graph.node_count(), [0; 2]);
         self.usage = vec![0; if routing.counts_usage() { self.grid.slots.into() } else { 0 }];
         let lit = self.links.iter().flat_map(|link| &link.used).flat_map(SlotSet::iter);
         lit.for_each(|slot| self.usage.get_mut(usize::from(slot)).into_iter().for_each(|count| *count += 1));
+    }
+
+    fn lay_out(&mut self) {
+        let leaving = |node| {
+            self.graph
+                .edges(node)
+                .map(|edge| {
+                    let link = *edge.weight();
+                    let way = if self.link(link).near.0 == node { Way::Out } else { Way::In };
+                    (Hop { link, way }, NodeId(edge.target()))
+                })
+                .collect()
+        };
+        self.leaving = self.graph.node_indices().map(leaving).collect();
+
+        let cost = |hop: &Hop| u64::from(self.link(hop.link).cost);
+        let least = self.leaving.iter().flatten().map(|(hop, _)| cost(hop)).min().unwrap_or(0);
+        let shortcuts = |hops: &Vec<(Hop, NodeId)>| {
+            let mut hops = hops.clone();
+            hops.sort_by_key(|(_, next)| *next);
+            let alone = hops.chunk_by(|a, b| a.1 == b.1).filter(|parallel| parallel.len() == 1);
+            alone.map(|parallel| parallel[0]).filter(|(hop, _)| cost(hop) < 2 * least).collect()
+        };
+        self.shortcuts = self.leaving.iter().map(shortcuts).collect();
     }
 
     fn put_node(&mut self, node: &NodeSpec) -> NodeId {
@@ -267,6 +298,7 @@ impl Ted {
         self.graph.node_count()
     }
 
+    #[inline]
     pub fn node(&self, id: NodeId) -> &NodeSpec {
         &self.graph[id.0]
     }
@@ -279,6 +311,7 @@ impl Ted {
         self.addresses.get(&address).copied()
     }
 
+    #[inline]
     pub fn node_named(&self, name: &Name) -> Option<NodeId> {
         self.node_names.get(name).copied()
     }
@@ -312,16 +345,18 @@ impl Ted {
     /// The interior fibres that leave a node, and where each leads.
     #[inline]
     pub fn leaving(&self, node: NodeId) -> impl Iterator<Item = (Hop, NodeId)> + '_ {
-        self.graph.edges(node.0).map(move |edge| {
-            let link = *edge.weight();
-            let way = if self.link(link).near == node { Way::Out } else { Way::In };
-            (Hop { link, way }, NodeId(edge.target()))
-        })
+        self.leaving[node.index()].iter().copied()
     }
 
+    /// The one link between two nodes, if it is cheaper than any other way.
     #[inline]
+    pub fn shortcut(&self, from: NodeId, to: NodeId) -> Option<Hop> {
+        self.shortcuts[from.index()].iter().find(|(_, next)| *next == to).map(|(hop, _)| *hop)
+    }
+
+    #[inline(always)]
     pub fn free(&self, hop: Hop, need: &Need) -> SlotSet {
-        if !need.barred.is_empty() && need.barred.binary_search(&hop.link).is_ok() {
+        if !need.barred.is_empty() && need.bars(hop.link) {
             return SlotSet::EMPTY;
         }
         let free = &self.link(hop.link).free;
@@ -360,6 +395,7 @@ impl Ted {
         }
     }
 
+    #[inline]
     pub fn occupy(&mut self, hop: Hop, slots: &SlotSet) {
         self.count_usage(slots, 1);
         let link = &mut self.links[hop.link.0 as usize];
@@ -367,10 +403,11 @@ impl Ted {
         link.free[hop.way as usize] -= slots;
     }
 
+    #[inline]
     pub fn vacate(&mut self, hop: Hop, slots: &SlotSet) {
         self.count_usage(slots, -1);
         let link = &mut self.links[hop.link.0 as usize];
         link.used[hop.way as usize] -= slots;
-        link.free[hop.way as usize] = &link.open - &link.used[hop.way as usize];
+        link.free[hop.way as usize] |= &(slots & &link.open);
     }
 }

@@ -127,6 +127,20 @@ proptest! {
     }
 
     #[test]
+    fn a_direct_link_is_taken_only_where_a_search_would_take_it(network in networks(), slot in 0..SLOTS) {
+        let mut domain = Domain::new(&network, Routing::default());
+        let (mut from, to) = ports(&domain);
+        from[0].1 = SlotSet::single(slot);
+        let mut reached = [(to[0].port, from[0].1.clone())];
+
+        let cost = domain.cheapest(&Need::LEAST, &from, &to, Wanted::Cheapest).first().map(|crossing| crossing.cost);
+        domain.reach(&Need::LEAST, &from, &mut reached);
+
+        prop_assert_eq!(cost, cost_on(&network, Channel::single(slot)));
+        prop_assert_eq!(reached[0].1.contains(slot), cost.is_some());
+    }
+
+    #[test]
     fn under_limits_each_slot_gets_the_cheapest_of_all_paths_that_meet_them(network in networks(), gsnr in 17.0..28.0, latency in 0.3..3.0) {
         let mut domain = Domain::new(&network, Routing::default());
         let need = Need { limit: Quality::limit(Some(gsnr), Some(latency)), ..Need::LEAST };
@@ -143,7 +157,8 @@ proptest! {
     }
 
     #[test]
-    fn one_pass_finds_what_a_search_per_channel_finds(network in networks(), width in 1..4u16) {
+    fn one_pass_finds_what_a_search_per_channel_finds(mut network in networks(), width in 1..4u16, steered: bool) {
+            network.nodes.extend((NODES..if steered { 20 } else { NODES }).map(|n| NodeSpec::new(name("n", n), true)));
         let mut domain = Domain::new(&network, Routing::default());
         let need = Need::new(Direction::Both, width);
         let (from, to) = ports(&domain);

@@ -21,6 +21,12 @@ fn hint_along(domain: &mut Domain, entry: LinkId, route: &Route) -> SlotSet {
     let beyond = |(link, hint): &(LinkId, SlotSet)| {
         (Port::Border(*link), &domain.free(*link, Way::Out, &Need::LEAST) & hint)
     };
+    if let [only] = &route.hints[..] {
+        let mut exit = [beyond(only)];
+        domain.reach(&Need::LEAST, &[(Port::Border(entry), exit[0].1.clone())], &mut exit);
+        let [(_, hint)] = exit;
+        return hint;
+    }
     let mut exits: SmallVec<[_; 2]> = route.hints.iter().map(beyond).collect();
     let mut wanted = SlotSet::EMPTY;
     exits.iter().for_each(|(_, slots)| wanted |= slots);
@@ -48,20 +54,18 @@ pub(super) struct Candidate {
     pub open: bool,
 }
 
-pub(super) fn candidates(
-    routes: &[Route],
-    peers: &Peers,
-    domain: &Domain,
-    to: Option<&DomainId>,
-) -> SmallVec<[Candidate; 8]> {
+#[inline]
+pub(super) fn candidates(routes: &[Route], peers: &Peers, domain: &Domain) -> SmallVec<[Candidate; 8]> {
     let candidate = |route: &Route| Candidate {
         len: route.chain.len(),
         order: peers[route.peer].order,
         free: route.free(domain).len(),
-        loops: to.is_some_and(|neighbour| !is_for(route, neighbour)),
+        loops: false,
         open: route.is_open(peers),
     };
-    routes.iter().map(candidate).collect()
+    let mut candidates = SmallVec::new();
+    routes.iter().for_each(|route| candidates.push(candidate(route)));
+    candidates
 }
 
 /// A route that may be advertised. Most turn out to be no news, so it borrows what it can.
@@ -74,17 +78,13 @@ struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     fn along(route: &'a Route, neighbour: &Peer, domain: &mut Domain) -> Self {
-        let hints =
-            neighbour.links().iter().map(|link| (link.name.clone(), hint_along(domain, link.id, route)));
-        Self {
-            tail: &route.chain,
-            prefixes: route.accepted.as_ref().unwrap_or(&route.prefixes),
-            hints: hints.collect(),
-        }
+        let hints = neighbour.on_each_link(|link| hint_along(domain, link, route));
+        Self { tail: &route.chain, prefixes: route.accepted.as_ref().unwrap_or(&route.prefixes), hints }
     }
 
     fn has_chain_of(&self, told: &AdvertisedRoute) -> bool {
-        told.chain.get(1..) == Some(self.tail) && told.prefixes == *self.prefixes
+        told.chain.get(1..) == Some(self.tail)
+            && (Arc::ptr_eq(&told.prefixes, self.prefixes) || told.prefixes == *self.prefixes)
     }
 
     /// A hint only ranks, so one that was told as empty might never be put right by a reply.
@@ -93,9 +93,10 @@ impl<'a> Draft<'a> {
         is_shut(&told.hints) && !is_shut(&self.hints)
     }
 
-    fn finish(self, own: &DomainId, told: Option<&AdvertisedRoute>) -> AdvertisedRoute {
-        let chain: Chain = match told.filter(|told| self.has_chain_of(told)) {
-            Some(told) => told.chain.clone(),
+    /// Neighbours that are told the same chain share one copy of it.
+    fn finish(self, own: &DomainId, told: &[(PeerId, AdvertisedRoute)]) -> AdvertisedRoute {
+        let chain: Chain = match told.iter().find(|(_, told)| self.has_chain_of(told)) {
+            Some((_, told)) => told.chain.clone(),
             None => std::iter::once(own).chain(self.tail).cloned().collect(),
         };
         AdvertisedRoute { chain, prefixes: self.prefixes.clone(), hints: self.hints }
@@ -128,19 +129,18 @@ impl Engine {
         let mut news: Vec<(PeerId, Vec<Advert>)> = self.peers.up().map(|peer| (peer, Vec::new())).collect();
         for destination in destinations {
             let Some(known) = self.routes.destinations.get_mut(destination) else { continue };
+            let mut candidates = candidates(&known.routes, &self.peers, &self.domain);
             for (peer, adverts) in &mut news {
                 let neighbour = &self.peers[*peer];
                 let before = known.told.iter().position(|(told, _)| told == peer);
                 let told = before.map(|before| &known.told[before].1);
                 let route = if *destination == self.name {
-                    let hints = neighbour
-                        .links()
-                        .iter()
-                        .map(|link| (link.name.clone(), own_hint(&mut self.domain, link.id)));
-                    Some(Draft { tail: &[], prefixes: &self.prefixes, hints: hints.collect() })
+                    let hints = neighbour.on_each_link(|link| own_hint(&mut self.domain, link));
+                    Some(Draft { tail: &[], prefixes: &self.prefixes, hints })
                 } else {
-                    let candidates =
-                        candidates(&known.routes, &self.peers, &self.domain, Some(&neighbour.name));
+                    for (candidate, route) in candidates.iter_mut().zip(&known.routes) {
+                        candidate.loops = route.peer == *peer || !is_for(route, &neighbour.name);
+                    }
                     let chosen = self
                         .rules
                         .choose_route(&candidates)
@@ -159,7 +159,7 @@ impl Engine {
                     {
                         continue;
                     }
-                    (route, told) => route.map(|route| route.finish(&self.name, told)),
+                    (route, _) => route.map(|route| route.finish(&self.name, &known.told)),
                 };
                 before.into_iter().for_each(|before| drop(known.told.swap_remove(before)));
                 known.told.extend(route.clone().map(|route| (*peer, route)));
@@ -196,25 +196,31 @@ impl Engine {
     /// the one it was told.
     pub(super) fn fresh_hints(&mut self, peer: PeerId, destination: &DomainId) -> LinkSlots {
         let (neighbour, domain) = (&self.peers[peer], &mut self.domain);
-        let links = neighbour.links().iter();
         if *destination == self.name {
-            return links.map(|link| (link.name.clone(), own_hint(domain, link.id))).collect();
+            return neighbour.on_each_link(|link| own_hint(domain, link));
         }
-        let routes = self
-            .routes
-            .to(destination)
-            .iter()
-            .filter(|route| route.is_open(&self.peers) && is_for(route, &neighbour.name));
-        let routes: SmallVec<[&Route; 8]> = routes.collect();
-        let shortest = routes.iter().map(|route| route.chain.len()).min();
-        let freest = links.filter_map(|link| {
-            let routes = routes.iter().filter(|route| Some(route.chain.len()) == shortest);
+        let mut shortest = SmallVec::<[&Route; 8]>::new();
+        for route in self.routes.to(destination) {
+            let known = shortest.first().map_or(usize::MAX, |route| route.chain.len());
+            if route.chain.len() <= known
+                && route.peer != peer
+                && route.is_open(&self.peers)
+                && is_for(route, &neighbour.name)
+            {
+                if route.chain.len() < known {
+                    shortest.clear();
+                }
+                shortest.push(route);
+            }
+        }
+        if shortest.is_empty() {
+            return LinkSlots::new();
+        }
+        neighbour.on_each_link(|link| {
             let hints =
-                routes.map(|route| (hint_along(domain, link.id, route), self.peers[route.peer].order));
-            let (hint, _) = hints.min_by_key(|(hint, order)| (std::cmp::Reverse(hint.len()), *order))?;
-            Some((link.name.clone(), hint))
-        });
-        freest.collect()
+                shortest.iter().map(|route| (hint_along(domain, link, route), self.peers[route.peer].order));
+            hints.min_by_key(|(hint, order)| (std::cmp::Reverse(hint.len()), *order)).unwrap_or_default().0
+        })
     }
 }
 

@@ -80,12 +80,12 @@ impl Engine {
     /// Hands the visit back if no slot gets across the domain, with a cause if only a limit is in the way.
     fn cross(
         &mut self,
-        visit: Box<Visit>,
+        mut visit: Box<Visit>,
         downstream: Downstream,
     ) -> Result<(), (Box<Visit>, Option<Cause>)> {
         let crossed = match visit.asker {
             Some(asker) => {
-                self.quote(asker, &visit, &downstream).map(|tree| self.reply(asker, &visit, Ok(tree)))
+                self.quote(asker, &visit, &downstream).map(|tree| self.reply(asker, &mut visit, Ok(tree)))
             }
             None => self.choose(&visit, &downstream).map(|choice| self.on_path_found(&visit, choice)),
         };

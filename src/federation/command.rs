@@ -69,6 +69,7 @@ pub enum Failure {
 }
 
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub enum Output {
     Send(PeerId, Message),
     /// Store what [`Engine::record`](super::Engine::record) gives for this key, or remove the key if
@@ -80,6 +81,7 @@ pub enum Output {
 
 /// Something that an operator would want to see in a log.
 #[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
 pub enum Event {
     /// This domain's segment is committed and durable.
     Lit(LightpathId),

@@ -1,6 +1,7 @@
 //! A connection's passage through this domain, in each of its states: held, lit, and releasing.
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use super::history::History;
 use super::{Health, Path, PeerId, StoreId, Ticket, Time};
@@ -49,7 +50,7 @@ pub(super) struct Releasing {
     pub recorded: bool,
     pub downstream: Progress,
     /// Who waits to hear that it is done.
-    pub waiters: Vec<Waiter>,
+    pub waiters: SmallVec<[Waiter; 1]>,
     pub repeat_at: Time,
 }
 

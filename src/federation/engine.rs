@@ -48,6 +48,7 @@ pub struct Engine {
     pub(super) waiting: FxHashMap<u64, Waiting>,
     pub(super) last_serial: u64,
     pub(super) memos: Memos,
+    pub(super) exits: super::exit::Exits,
 
     pub(super) signalled: bool,
     /// The network, if it was learnt and not configured.
@@ -110,6 +111,7 @@ impl Engine {
             waiting: FxHashMap::default(),
             last_serial: 0,
             memos: Memos::default(),
+            exits: Default::default(),
             signalled: settings.signalled,
             learnt: None,
             pce_id: settings.pce_id(),
@@ -266,11 +268,19 @@ impl Engine {
         .filter(|time| *time != Time::NEVER)
     }
 
+    /// What [`Self::poll_output`] will give.
+    #[inline]
+    pub fn next_output(&self) -> Option<&Output> {
+        self.outputs.front()
+    }
+
+    #[inline]
     pub fn poll_output(&mut self) -> Option<Output> {
         self.outputs.pop_front()
     }
 
     /// Dropped if the session is down. Whatever matters is said again when it returns.
+    #[inline]
     pub fn send(&mut self, peer: PeerId, message: Message) {
         if self.peers.is_up(peer) {
             self.outputs.push_back(Output::Send(peer, message));
@@ -281,10 +291,12 @@ impl Engine {
         self.outputs.push_back(Output::Answer(ticket, Box::new(answer)));
     }
 
+    #[inline]
     pub fn emit(&mut self, event: Event) {
         self.outputs.push_back(Output::Event(event));
     }
 
+    #[inline]
     pub(super) fn persist(&mut self, key: RecordKey) {
         self.written.0 += 1;
         self.outputs.push_back(Output::Persist(key, self.written));

@@ -1,10 +1,12 @@
 //! The ways on from a domain that a search may take.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use super::routes::Route;
+use super::scheme::Spreading;
 use super::search::Visit;
 use super::{Cause, Engine, PeerId};
 use crate::domain::{Port, Way};
@@ -20,18 +22,21 @@ pub(super) struct Exit {
     pub preference: i32,
     pub order: usize,
     pub route_len: usize,
-    /// On each border link to it, the slots that the search can still use. No set is empty.
-    pub usable: PortSlots,
+    /// Where its border links lie among [`Exits::links`].
+    links: Range<usize>,
+    pub usable: bool,
     /// The usable slots that the route's hints have too.
     pub likely: SlotSet,
-    /// The route's set, whatever this search can use.
+    /// The route's set, whatever this search can use. Empty in a scheme whose hints only rank.
     pub route_free: SlotSet,
 }
 
-impl Exit {
-    pub fn is_usable(&self) -> bool {
-        !self.usable.is_empty()
-    }
+/// Working memory, kept between searches.
+#[derive(Default)]
+pub(super) struct Exits {
+    pub exits: Vec<Exit>,
+    /// The slots that the search can still use on each border link.
+    links: Vec<(Port, SlotSet)>,
 }
 
 impl Engine {
@@ -42,6 +47,7 @@ impl Engine {
     }
 
     /// The rest of a fixed chain, which need not be one that the neighbour advertises.
+    #[inline]
     fn fixed_route(&self, visit: &Visit) -> Option<Route> {
         let rest = visit.query.via.get(visit.chain.len()..)?;
         let peer = self.peers.named(rest.first()?)?;
@@ -58,67 +64,82 @@ impl Engine {
         })
     }
 
-    /// The exit that the scheme likes best, or why there is none.
-    pub(super) fn choose_exit(&mut self, visit: &Visit) -> Result<Exit, Cause> {
-        let memo = self.memos.by_id.get(&visit.id);
-        let query = &*visit.query;
+    /// The exit that the scheme likes best, with the slots that are usable on its links, or why there is none.
+    pub(super) fn choose_exit(&mut self, visit: &Visit) -> Result<(Exit, PortSlots), Cause> {
+        let (memo, query) = (self.memos.by_id.get(&visit.id), &*visit.query);
         let fixed = self.fixed_route(visit);
         let known =
             if query.via.is_empty() { self.routes.to(&query.destination.domain) } else { fixed.as_slice() };
-        let (mut routes, mut barred) = (SmallVec::<[&Route; 8]>::new(), false);
-        for route in known {
-            let peer = &self.peers[route.peer];
-            if peer.open
-                && route.chain.len() <= usize::from(visit.hops_left)
-                && !visit.chain.contains(&peer.name)
-            {
-                let allowed = route.accepted.is_some() && !query.avoid.contains(&peer.name);
-                barred |= route.accepted.is_none();
-                routes.extend(allowed.then_some(route));
-            }
-        }
+        let Exits { exits, links } = &mut self.exits;
+        exits.clear();
+        links.clear();
 
-        let mut slots = SmallVec::<[(Port, SlotSet); 8]>::new();
-        let mut entering = SlotSet::EMPTY;
+        // An exit that has been tried has given its own cause.
+        let (mut routes, mut cause, mut entering) =
+            (SmallVec::<[&Route; 8]>::new(), Cause::NoRoute, SlotSet::EMPTY);
         visit.entries.iter().for_each(|(_, slots)| entering |= slots);
-        let offered = |link| memo.and_then(|memo| memo.offered(link));
-        for (link, _) in routes.iter().flat_map(|route| &route.hints) {
-            let mut free = &self.domain.free(*link, Way::Out, &visit.need) & &entering;
-            offered(*link).into_iter().for_each(|offered| free -= offered);
-            slots.push((Port::Border(*link), free));
-        }
-        self.domain.reach(&visit.need, &visit.entries, &mut slots);
-
-        let mut slots = slots.into_iter();
-        let mut exits = SmallVec::<[Exit; 4]>::new();
-        for route in &routes {
-            let (order, route_len) = (self.peers[route.peer].order, route.chain.len());
-            let mut exit = Exit {
-                peer: route.peer,
-                preference: self.peers[route.peer].policy.preference,
-                order,
-                route_len,
-                usable: PortSlots::new(),
-                likely: SlotSet::EMPTY,
-                route_free: route.free(&self.domain),
-            };
-            for ((_, hint), (port, usable)) in
-                route.hints.iter().zip(&mut slots).filter(|(_, (_, s))| !s.is_empty())
-            {
-                exit.likely |= &(&hint.clone().starts(visit.need.width) & &usable);
-                exit.usable.push((port, usable));
+        for route in known.iter().filter(|route| route.chain.len() <= usize::from(visit.hops_left)) {
+            let peer = &self.peers[route.peer];
+            if !peer.open || visit.chain.iter().rev().any(|domain| *domain == peer.name) {
+                continue;
             }
-            exits.push(exit);
+            if route.accepted.is_none() {
+                cause = cause.max(Cause::Policy);
+                continue;
+            }
+            if query.avoid.contains(&peer.name) {
+                continue;
+            }
+            let distances = memo.and_then(|memo| memo.distances(route.peer));
+            let mut tried = distances.is_some();
+            for (link, _) in &route.hints {
+                let mut free = self.domain.free(*link, Way::Out, &visit.need);
+                free &= &entering;
+                if let Some(offered) = memo.and_then(|memo| memo.offered(*link)) {
+                    free -= offered;
+                    tried = true;
+                }
+                if let Some(distances) = distances {
+                    free &= distances.within(visit.hops_left.saturating_sub(1));
+                }
+                links.push((Port::Border(*link), free));
+            }
+            cause = if tried { cause } else { Cause::NoWavelength };
+            routes.push(route);
         }
-        let untried = |route: &&Route| route.hints.iter().all(|(link, _)| offered(*link).is_none());
-        let any_untried = routes.iter().any(untried);
-        drop((routes, slots));
-        self.explain_exits(visit, &exits);
-        match self.rules.choose_exit(&exits) {
-            Some(best) => Ok(exits.swap_remove(best)),
-            // An exit that has been tried has given its own cause.
-            None if any_untried => Err(Cause::NoWavelength),
-            None => Err(if barred { Cause::Policy } else { Cause::NoRoute }),
+        self.domain.reach(&visit.need, &visit.entries, links);
+
+        for route in routes {
+            let (peer, start) = (&self.peers[route.peer], exits.last().map_or(0, |exit| exit.links.end));
+            let (mut likely, mut usable) = (SlotSet::EMPTY, false);
+            for ((_, hint), (_, slots)) in route.hints.iter().zip(&links[start..]) {
+                likely |= &(&hint.clone().starts(visit.need.width) & slots);
+                usable |= !slots.is_empty();
+            }
+            exits.push(Exit {
+                peer: route.peer,
+                preference: peer.policy.preference,
+                order: peer.order,
+                route_len: route.chain.len(),
+                links: start..start + route.hints.len(),
+                usable,
+                likely,
+                route_free: if self.spreading == Spreading::Replies {
+                    SlotSet::EMPTY
+                } else {
+                    route.free(&self.domain)
+                },
+            });
         }
+        self.explain_exits(visit);
+
+        let exit = self.exits.exits.swap_remove(self.rules.choose_exit(&self.exits.exits).ok_or(cause)?);
+        let mut usable = PortSlots::new();
+        for (port, slots) in
+            self.exits.links[exit.links.clone()].iter_mut().filter(|(_, slots)| !slots.is_empty())
+        {
+            usable.push((*port, std::mem::take(slots)));
+        }
+        Ok((exit, usable))
     }
 }

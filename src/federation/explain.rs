@@ -1,6 +1,5 @@
 //! What a source PCE tried for a request, in words, if its order asks for that.
 
-use super::exit::Exit;
 use super::search::Visit;
 use super::{Engine, LightpathId};
 
@@ -26,17 +25,22 @@ impl Engine {
     }
 
     /// Says why each neighbour that is out of the running is so, the first time that a round looks at them.
-    pub(super) fn explain_exits(&mut self, visit: &Visit, exits: &[Exit]) {
+    pub(super) fn explain_exits(&mut self, visit: &Visit) {
         if visit.backtracks_spent > 0 || !self.is_explaining(visit.id.lightpath) {
             return;
         }
         let (query, routes) = (&visit.query, self.routes.to(&visit.query.destination.domain));
         let dropped = self.peers.iter().filter_map(|(id, peer)| {
             let reason = match (
-                exits.iter().find(|exit| exit.peer == id),
+                self.exits.exits.iter().find(|exit| exit.peer == id),
                 routes.iter().find(|route| route.peer == id),
             ) {
-                (Some(exit), _) if exit.is_usable() => return None,
+                (Some(exit), _) if exit.usable => return None,
+                (Some(_), _)
+                    if self.memos.by_id.get(&visit.id).is_some_and(|memo| memo.distances(id).is_some()) =>
+                {
+                    "by its earlier backtrack, no usable channel gets there within this round's limit".into()
+                }
                 (Some(_), _) => "no channel is free from the source to its border links and on them".into(),
                 _ if peer.session.is_none() => "its session is down".into(),
                 _ if !peer.open => "no link to it is up".into(),

@@ -1,6 +1,7 @@
 //! What has happened to a lightpath, as far as this domain knows.
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use super::message::Chain;
 use super::{Cause, ConnectionId, Engine, RecordKey, Time};
@@ -10,7 +11,7 @@ use crate::spectrum::Slot;
 const KEPT: usize = 32;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct History(Vec<(Time, Change)>);
+pub struct History(SmallVec<[(Time, Change); 1]>);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

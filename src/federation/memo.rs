@@ -1,4 +1,4 @@
-//! What a PCE remembers of a search after it has replied: the slots it offered, and what its path
+//! What a PCE remembers of a search after it has replied: the slots it offered, its dead ends, and what its path
 //! keys stand for. Forgetting early is safe. It costs some repeated search, or a retry.
 
 use std::collections::VecDeque;
@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::message::Chain;
+use super::message::{Chain, Distances};
 use super::{ConnectionId, PathKey, PeerId, Query, Time};
 use crate::domain::{LinkId, Quality, Segment};
 use crate::spectrum::SlotSet;
@@ -20,6 +20,8 @@ pub(super) struct Memo {
     /// What the visits that made the offers had spent.
     spent: Quality,
     offered: SmallVec<[(LinkId, SlotSet); 2]>,
+    /// From each neighbour that is known to have backtracked. These outlast a round.
+    bounds: Vec<(PeerId, Distances)>,
     pub quote: Option<Box<Quote>>,
 }
 
@@ -59,6 +61,19 @@ impl Memo {
         self.spent = if self.offered.is_empty() { spent } else { self.spent.worst(spent) };
     }
 
+    #[inline]
+    pub fn distances(&self, from: PeerId) -> Option<&Distances> {
+        self.bounds.iter().find(|(peer, _)| *peer == from).map(|(_, distances)| distances)
+    }
+
+    pub fn bound(&mut self, from: PeerId, distances: &Distances) {
+        match self.bounds.iter_mut().find(|(peer, _)| *peer == from) {
+            Some((_, known)) => known.tighten(distances),
+            None => self.bounds.push((from, distances.clone())),
+        }
+    }
+
+    #[inline]
     pub fn offered(&self, link: LinkId) -> Option<&SlotSet> {
         self.offered.iter().find(|(id, _)| *id == link).map(|(_, slots)| slots)
     }

@@ -8,6 +8,7 @@ use ipnet::IpNet;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+pub use super::distances::{Distances, MOST_STEPS};
 use super::{Cause, ConnectionId, LightpathId, PathKey, SegmentKey, StoreId, Violation};
 use crate::domain::{Quality, Service};
 use crate::spectrum::{Direction, Grid, Slot, SlotSet};
@@ -22,6 +23,9 @@ pub const MAX_CLASSES: usize = 8192;
 
 /// The most lightpaths that one can be diverse from.
 pub const MAX_DIVERSE: usize = 15;
+
+/// A search carries the latest ones.
+pub const MAX_DEAD_ENDS: usize = 8;
 
 pub type Chain = Arc<[DomainId]>;
 
@@ -38,7 +42,9 @@ pub struct Hello {
     pub boot: u64,
 }
 
+/// A tag of its own is quicker to match on than one that is packed into the fields.
 #[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
 pub enum Message {
     Inventory(Vec<ConnectionId>),
     /// The sender's border links to the receiver that are not up.
@@ -139,6 +145,22 @@ pub struct Search {
     pub backtracks_left: u32,
     pub spent: Quality,
     pub time_left: Duration,
+    pub dead_ends: Vec<DeadEnd>,
+}
+
+/// A domain that has backtracked in this search.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DeadEnd {
+    pub domain: DomainId,
+    pub distances: Distances,
+}
+
+/// What comes with a backtrack.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lesson {
+    /// From the replier, by any exit but the one back to the asker.
+    pub onward: Distances,
+    pub dead_ends: Vec<DeadEnd>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -149,6 +171,7 @@ pub struct Reply {
     pub hints: LinkSlots,
     /// An error is a backtrack.
     pub outcome: Result<Tree, Cause>,
+    pub lesson: Option<Box<Lesson>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -12,6 +12,8 @@ mod cause;
 mod command;
 mod connection;
 mod cuts;
+mod dead_ends;
+mod distances;
 mod diversity;
 mod engine;
 mod exit;

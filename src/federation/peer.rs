@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
+use super::message::LinkSlots;
 use super::policy::Allowance;
 use super::{PeerId, Policy, StoreId, Violation};
 use crate::domain::{Domain, LinkId, Service};
+use crate::spectrum::SlotSet;
 use crate::topology::{DomainId, Name};
 
 pub(super) struct Peer {
@@ -74,8 +76,16 @@ impl Peer {
         self.session.as_ref().map_or(&[], |session| &session.links)
     }
 
+    #[inline]
     pub fn link_named(&self, name: &Name) -> Option<LinkId> {
         self.links().iter().find(|link| link.name == *name).map(|link| link.id)
+    }
+
+    #[inline]
+    pub fn on_each_link(&self, mut slots: impl FnMut(LinkId) -> SlotSet) -> LinkSlots {
+        let mut all = LinkSlots::new();
+        self.links().iter().for_each(|link| all.push((link.name.clone(), slots(link.id))));
+        all
     }
 
     pub fn link_name(&self, id: LinkId) -> Option<&Name> {
@@ -122,7 +132,7 @@ impl Peers {
     }
 
     pub fn named(&self, name: &DomainId) -> Option<PeerId> {
-        self.iter().find(|(_, peer)| peer.name == *name).map(|(id, _)| id)
+        self.0.iter().position(|peer| peer.name == *name && !peer.retired).map(PeerId)
     }
 
     pub fn is_up(&self, id: PeerId) -> bool {

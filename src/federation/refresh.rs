@@ -1,8 +1,11 @@
 //! Route messages that spread availability, for the schemes that send them.
 
+use std::sync::Arc;
+
 use super::message::{Advert, AdvertisedRoute, Routes};
+use super::routes::Route;
 use super::scheme::Spreading;
-use super::{Engine, Event, Time};
+use super::{Engine, Event, Path, Time};
 use crate::topology::DomainId;
 
 impl Engine {
@@ -12,15 +15,27 @@ impl Engine {
         }
     }
 
-    /// A slot changed hands here, or a neighbour's set changed.
+    /// A channel changed hands here.
     #[inline]
-    pub(super) fn on_availability_changed(&mut self) {
+    pub(super) fn on_channel_changed(&mut self, path: &Path) {
+        self.on_availability_changed(|_, routes| {
+            let mut hints = routes.iter().flat_map(|route| &route.hints);
+            hints.any(|(link, hint)| {
+                path.segment.leaves_by(*link, path.query.direction)
+                    && !(hint & &path.channel.slots()).is_empty()
+            })
+        });
+    }
+
+    /// `affects` picks out the destinations whose sets may have changed.
+    #[inline]
+    pub(super) fn on_availability_changed(&mut self, affects: impl Fn(&DomainId, &[Route]) -> bool) {
         if let (Spreading::Timer, Some(period)) = (self.spreading, self.tuning.update_period) {
             // Ticks fall on multiples of the period, so all domains tick together.
             let period = (Time::default() + period).0.max(1);
             let tick = Time((self.now.0 / period).saturating_add(1).saturating_mul(period));
             self.routes.refresh_at = self.routes.refresh_at.min(tick);
-            self.update_border_nodes();
+            self.update_border_nodes(affects);
         }
     }
 
@@ -39,23 +54,24 @@ impl Engine {
 
     /// One PCE stands for all of a domain's border routers, so nothing is sent. The event is there so
     /// that an experiment can count what interior BGP would send.
-    fn update_border_nodes(&mut self) {
+    #[inline(never)]
+    fn update_border_nodes(&mut self, affects: impl Fn(&DomainId, &[Route]) -> bool) {
         let mut adverts = Vec::new();
-        for (destination, known) in &mut self.routes.destinations {
-            let candidates = super::advertise::candidates(&known.routes, &self.peers, &self.domain, None);
+        for (destination, known) in
+            self.routes.destinations.iter_mut().filter(|(name, known)| affects(name, &known.routes))
+        {
+            let candidates = super::advertise::candidates(&known.routes, &self.peers, &self.domain);
             let best = self.rules.choose_route(&candidates).map(|best| &known.routes[best]);
             let Some((route, free)) = best.map(|route| (route, route.free(&self.domain))) else { continue };
-            if known.shared.as_ref().is_none_or(|(chain, slots)| *slots != free || *chain != route.chain) {
+            if known.shared.as_ref().is_none_or(|(chain, slots)| {
+                *slots != free || !(Arc::ptr_eq(chain, &route.chain) || *chain == route.chain)
+            }) {
                 known.shared = Some((route.chain.clone(), free.clone()));
-                let hints = self.peers[route.peer]
-                    .links()
-                    .iter()
-                    .take(1)
-                    .map(|link| (link.name.clone(), free.clone()));
+                let Some(link) = self.peers[route.peer].links().first() else { continue };
                 let route = AdvertisedRoute {
                     chain: route.chain.clone(),
                     prefixes: route.prefixes.clone(),
-                    hints: hints.collect(),
+                    hints: [(link.name.clone(), free)].into(),
                 };
                 adverts.push(Advert { destination: destination.clone(), route: Some(route) });
             }

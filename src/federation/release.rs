@@ -68,8 +68,10 @@ impl Engine {
             None => Progress::Acknowledged { pending: false },
         };
         let repeat_at = self.now + REPEAT;
-        self.releasing
-            .insert(id, Releasing { connection, recorded, downstream, waiters: Vec::new(), repeat_at });
+        self.releasing.insert(
+            id,
+            Releasing { connection, recorded, downstream, waiters: Default::default(), repeat_at },
+        );
         self.wake_by(repeat_at);
     }
 
@@ -143,7 +145,7 @@ impl Engine {
             let away = releasing.connection.downstream.is_none_or(|peer| !self.peers.is_up(peer));
             releasing.repeat_at = if away { Time::NEVER } else { self.now + REPEAT };
             let late = |waiter: &mut Waiter| waiter.deadline().is_some_and(|deadline| deadline <= self.now);
-            let late: Vec<Waiter> = releasing.waiters.extract_if(.., late).collect();
+            let late: Vec<Waiter> = releasing.waiters.drain_filter(late).collect();
             let answer = if releasing.recorded {
                 Answer::Deleted { pending: true }
             } else {

@@ -8,7 +8,8 @@ use smallvec::SmallVec;
 
 use super::brpc::Choice;
 use super::connection::Connection;
-use super::message::MAX_CHAIN;
+use super::memo::Memo;
+use super::message::{DeadEnd, MAX_CHAIN};
 use super::reserve::Onward;
 use super::routes::has_loop;
 use super::search::Visit;
@@ -19,6 +20,9 @@ use crate::domain::{Port, Quality, Way};
 const MAX_OPEN: usize = 65_536;
 /// The wait before a retry is random, up to a bound that doubles from the first of these to the second.
 const JITTER: [Duration; 2] = [Duration::from_millis(2), Duration::from_millis(256)];
+
+/// What one round hands on to the next.
+type Lessons = (Memo, Vec<DeadEnd>);
 
 pub(super) struct Request {
     pub purpose: Purpose,
@@ -157,11 +161,11 @@ impl Engine {
 
     fn attempt(&mut self, lightpath: LightpathId) {
         let id = ConnectionId { lightpath, instance: self.random.random() };
-        self.search_round(id, 0, Cause::NoRoute);
+        self.search_round(id, 0, Cause::NoRoute, Lessons::default());
     }
 
     /// `cause` is why the rounds before this one failed.
-    fn search_round(&mut self, id: ConnectionId, round: u8, cause: Cause) {
+    fn search_round(&mut self, id: ConnectionId, round: u8, cause: Cause, (memo, dead_ends): Lessons) {
         let Some(request) = self.requests.get_mut(&id.lightpath) else { return };
         request.stage = Stage::Searching(id);
         let Some(query) = request.order.attempt(request.mode) else { return self.fail(id.lightpath, cause) };
@@ -183,11 +187,11 @@ impl Engine {
             .min_by_key(|route| (route.accepted.is_none(), route.chain.len()))
             .map(|route| route.chain.len());
         let (deadline, backtracks) = (request.deadline, request.backtracks - request.earlier_backtracks);
-        let hops = match (shortest, self.tuning.detours.get(usize::from(round))) {
+        let hops = match (shortest, shortest.and_then(|shortest| self.tuning.detour(round, shortest))) {
             _ if inside && round == 0 => 0,
             _ if !query.via.is_empty() && round == 0 => query.via.len() - 1,
             (Some(shortest), Some(detour)) if query.via.is_empty() => {
-                (shortest + usize::from(*detour)).min(MAX_CHAIN - 1)
+                (shortest + usize::from(detour)).min(MAX_CHAIN - 1)
             }
             _ => return self.next_mode(id.lightpath, cause),
         };
@@ -219,11 +223,12 @@ impl Engine {
             backtracks_spent: 0,
             deadline,
             cause,
+            dead_ends,
         });
         if inside {
             return self.start_tree(visit);
         }
-        self.memos.by_id.entry(id).or_default().enter_round(round, hops + 1);
+        self.memos.by_id.entry(id).insert_entry(memo).get_mut().enter_round(round, hops + 1);
         self.advance(visit);
     }
 
@@ -241,14 +246,14 @@ impl Engine {
 
     /// The request that a search from here belongs to, unless it has moved on.
     fn end_search(&mut self, visit: &Visit) -> Option<&mut Request> {
-        self.memos.by_id.remove(&visit.id);
         let request =
             self.requests.get_mut(&visit.id.lightpath).filter(|r| r.stage == Stage::Searching(visit.id))?;
         request.backtracks += visit.backtracks_spent;
         Some(request)
     }
 
-    pub(super) fn on_round_failed(&mut self, visit: &Visit, cause: Cause) {
+    pub(super) fn on_round_failed(&mut self, visit: &mut Visit, cause: Cause) {
+        let memo = self.memos.by_id.remove(&visit.id).unwrap_or_default();
         if self.end_search(visit).is_none() {
             return;
         }
@@ -259,11 +264,17 @@ impl Engine {
         } else if cause == Cause::Contention {
             self.retry(visit.id.lightpath);
         } else {
-            self.search_round(visit.id, visit.round.saturating_add(1), cause);
+            self.search_round(
+                visit.id,
+                visit.round.saturating_add(1),
+                cause,
+                (memo, std::mem::take(&mut visit.dead_ends)),
+            );
         }
     }
 
     pub(super) fn on_path_found(&mut self, visit: &Visit, choice: Choice) {
+        self.memos.by_id.remove(&visit.id);
         let Some(request) = self.end_search(visit) else { return };
         let Choice { chain, channel, cost, quality, segment, onward } = choice;
         let (query, backtracks) = (visit.query.clone(), request.backtracks);

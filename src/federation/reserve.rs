@@ -128,6 +128,10 @@ impl Engine {
         let (first, time_left, backtracks) =
             (connection.path.channel.first, expires.since(self.now), connection.path.backtracks);
         let (downstream, keyed) = (connection.downstream, connection.path.query.keyed);
+        if downstream.is_none() && !keyed && !self.signalled {
+            self.commit(id, Box::new(connection));
+            return Ok(());
+        }
         connection.upstream.iter().for_each(|peer| self.peers[*peer].open_holds += 1);
         self.holds.insert(id, Hold { connection: Box::new(connection), expires, lighting: false });
         self.wake_by(expires);
@@ -268,14 +272,16 @@ impl Engine {
     /// The connection has just taken its channel.
     pub(super) fn count_in(&mut self, id: ConnectionId, connection: &Connection) {
         connection.upstream.iter().for_each(|peer| self.peers[*peer].channels += 1);
-        self.diverse.extend(connection.path.query.diverse_from.as_ref().map(|_| id));
-        self.on_availability_changed();
+        if connection.path.query.diverse_from.is_some() {
+            self.diverse.insert(id);
+        }
+        self.on_channel_changed(&connection.path);
     }
 
     pub(super) fn vacate(&mut self, Connection { path, upstream, .. }: &Connection) {
         self.domain.release(&path.segment, path.channel, path.query.direction);
         upstream.iter().for_each(|peer| self.peers[*peer].channels -= 1);
-        self.on_availability_changed();
+        self.on_channel_changed(path);
     }
 
     pub(super) fn expire_holds(&mut self) {

@@ -51,6 +51,7 @@ impl Route {
     }
 
     /// The slots that are free on a link to the peer, and in that link's hint.
+    #[inline]
     pub fn free(&self, domain: &Domain) -> SlotSet {
         let mut free = SlotSet::EMPTY;
         self.hints
@@ -76,6 +77,7 @@ impl RouteTable {
         Self { destinations, changed: BTreeSet::new(), send_at: Time::NEVER, refresh_at: Time::NEVER }
     }
 
+    #[inline]
     pub fn to(&self, destination: &DomainId) -> &[Route] {
         self.destinations.get(destination).map_or(&[], |destination| &destination.routes)
     }
@@ -114,7 +116,7 @@ impl Engine {
                 self.forget_if_unused(&destination);
             }
         }
-        self.on_availability_changed();
+        self.on_availability_changed(|_, _| true);
         verdict
     }
 
@@ -125,6 +127,10 @@ impl Engine {
         route: AdvertisedRoute,
     ) -> Result<AdvertisedRoute, Violation> {
         let (peer, chain) = (&self.peers[from], &route.chain);
+        let known = self.routes.to(to).iter().find(|route| route.peer == from);
+        if known.is_some_and(|known| known.chain == *chain) {
+            return Ok(route);
+        }
         if chain.first() != Some(&peer.name)
             || chain.last() != Some(to)
             || chain.contains(&self.name)
@@ -133,7 +139,7 @@ impl Engine {
             return Err(Violation::FalseChain);
         }
         let full = peer.session.as_ref().is_none_or(|session| session.routes >= peer.policy.max_routes);
-        if full && !self.routes.to(to).iter().any(|route| route.peer == from) {
+        if full && known.is_none() {
             return Err(Violation::OverLimit);
         }
         Ok(route)
@@ -152,7 +158,9 @@ impl Engine {
         let AdvertisedRoute { chain, prefixes, hints } = advertised;
         if let Some(route) = self.routes.through(destination, from) {
             let was_shut = route.hints.iter().all(|(_, slots)| slots.is_empty());
-            let changed = route.chain != chain || route.prefixes != prefixes || was_shut;
+            let changed = !(Arc::ptr_eq(&route.chain, &chain) || route.chain == chain)
+                || route.prefixes != prefixes
+                || was_shut;
             (route.accepted, route.chain, route.prefixes) = (peer.policy.accept(&prefixes), chain, prefixes);
             route.update_hints(peer, hints);
             return changed;

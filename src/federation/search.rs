@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::engine::keys_where;
 use super::exit::PortSlots;
-use super::message::{Chain, LinkSlots, MAX_BACKTRACKS, MAX_CHAIN, Reply, Search, Tree};
+use super::message::{Chain, DeadEnd, LinkSlots, MAX_BACKTRACKS, MAX_CHAIN, Reply, Search, Tree};
 use super::routes::has_loop;
 use super::scheme::Spreading;
 use super::{Cause, ConnectionId, Engine, LightpathId, Message, PeerId, Query, Time, Violation};
@@ -36,6 +36,8 @@ pub(super) struct Visit {
     pub deadline: Time,
     /// The most telling cause so far.
     pub cause: Cause,
+    /// They go on with the search, and come back with a backtrack.
+    pub dead_ends: Vec<DeadEnd>,
 }
 
 #[derive(Clone, Copy)]
@@ -61,21 +63,33 @@ impl Engine {
         let lightpath = search.id.lightpath;
         let visit = self.admit(asker, search).inspect_err(|violation| {
             let cause = if *violation == Violation::OverLimit { Cause::Busy } else { Cause::Policy };
-            self.send_reply(asker, lightpath, 0, LinkSlots::new(), Err(cause));
+            self.turn_away(asker, lightpath, cause);
         })?;
         if !self.peers[peer].admits(&self.name, &visit.query) {
-            self.send_reply(asker, lightpath, 0, LinkSlots::new(), Err(Cause::Policy));
+            self.turn_away(asker, lightpath, Cause::Policy);
         } else if visit.query.destination.domain == self.name {
             self.start_tree(visit);
         } else {
+            self.note_dead_ends(&visit);
             self.advance(visit);
         }
         Ok(())
     }
 
     fn admit(&mut self, asker: Asker, search: Search) -> Result<Box<Visit>, Violation> {
-        let Search { id, round, query, chain, offers, hops_left, backtracks_left, spent, time_left, .. } =
-            search;
+        let Search {
+            id,
+            round,
+            query,
+            chain,
+            offers,
+            hops_left,
+            backtracks_left,
+            spent,
+            time_left,
+            dead_ends,
+            ..
+        } = search;
         let peer = &mut self.peers[asker.peer];
         let chain: Chain = chain.iter().chain([&self.name]).cloned().collect();
         let before = &chain[..chain.len() - 1];
@@ -121,15 +135,16 @@ impl Engine {
             backtracks_spent: 0,
             deadline,
             cause: Cause::NoRoute,
+            dead_ends,
         }))
     }
 
     /// Sends the search out by the next exit. With none left, it backtracks.
-    pub(super) fn advance(&mut self, visit: Box<Visit>) {
+    pub(super) fn advance(&mut self, mut visit: Box<Visit>) {
         if self.now >= visit.deadline {
             return self.give_up(visit, Cause::Deadline);
         }
-        let mut exit = match self.choose_exit(&visit) {
+        let (exit, mut usable) = match self.choose_exit(&visit) {
             Ok(exit) => exit,
             Err(cause) => return self.give_up(visit, cause),
         };
@@ -137,7 +152,7 @@ impl Engine {
             visit.asker.is_none().then(|| self.rules.pick_slot(&exit.likely, &mut self.random)).flatten();
         let mut memo = self.memos.by_id.get_mut(&visit.id);
         let mut offers = LinkSlots::new();
-        for (port, slots) in &mut exit.usable {
+        for (port, slots) in &mut usable {
             if let Port::Border(link) = *port
                 && let Some(name) = self.peers[exit.peer].link_name(link)
             {
@@ -147,10 +162,10 @@ impl Engine {
             }
         }
         self.explain(visit.id.lightpath, |engine| {
-            let usable: usize = exit.usable.iter().map(|(_, slots)| slots.len()).sum();
+            let usable: usize = usable.iter().map(|(_, slots)| slots.len()).sum();
             format!("try {}: its route has {} domain(s); {usable} channel(s) get there, and its hint has {} of them", engine.peers[exit.peer].name, exit.route_len, exit.likely.len())
         });
-        let Some(spent) = self.spent_at(&visit, &exit.usable) else {
+        let Some(spent) = self.spent_at(&visit, &usable) else {
             self.explain(visit.id.lightpath, |_| "the way there is past the limit already".into());
             let cause = Cause::past(visit.query.limit);
             return self.backtrack_to(visit, cause);
@@ -167,11 +182,12 @@ impl Engine {
             backtracks_left: visit.backtracks_left,
             spent,
             time_left: visit.deadline.since(self.now),
+            dead_ends: std::mem::take(&mut visit.dead_ends),
         };
         self.send(exit.peer, Message::Search(Box::new(search)));
         self.wake_by(visit.deadline);
         visit.asker.iter().for_each(|asker| self.peers[asker.peer].open_requests += 1);
-        self.waiting.insert(self.last_serial, Waiting { visit, peer: exit.peer, offers: exit.usable });
+        self.waiting.insert(self.last_serial, Waiting { visit, peer: exit.peer, offers: usable });
     }
 
     /// Under a limit: the least that the way from the source to these exits adds, unless that is too much.
@@ -220,7 +236,10 @@ impl Engine {
         });
         match reply.outcome {
             Ok(tree) => self.extend_tree(visit, peer, tree),
-            Err(cause) => self.backtrack_to(visit, cause),
+            Err(cause) => {
+                reply.lesson.into_iter().for_each(|lesson| self.learn_lesson(&mut visit, peer, *lesson));
+                self.backtrack_to(visit, cause)
+            }
         }
         Ok(())
     }
@@ -274,34 +293,46 @@ impl Engine {
         }
     }
 
-    pub(super) fn give_up(&mut self, visit: Box<Visit>, cause: Cause) {
+    pub(super) fn give_up(&mut self, mut visit: Box<Visit>, cause: Cause) {
         let cause = cause.max(visit.cause);
         match visit.asker {
-            Some(asker) => self.reply(asker, &visit, Err(cause)),
-            None => self.on_round_failed(&visit, cause),
+            Some(asker) => self.reply(asker, &mut visit, Err(cause)),
+            None => self.on_round_failed(&mut visit, cause),
         }
     }
 
-    pub(super) fn reply(&mut self, asker: Asker, visit: &Visit, outcome: Result<Tree, Cause>) {
-        if outcome.as_ref().is_err_and(|cause| !cause.ends_the_search()) {
-            self.on_backtracking();
-        }
-        let hints = match self.spreading {
-            Spreading::Replies => self.fresh_hints(asker.peer, &visit.query.destination.domain),
-            Spreading::Backtracks | Spreading::Timer => LinkSlots::new(),
-        };
-        self.send_reply(asker, visit.id.lightpath, visit.backtracks_spent, hints, outcome);
-    }
-
-    fn send_reply(
+    pub(super) fn reply(
         &mut self,
         Asker { peer, serial }: Asker,
-        lightpath: LightpathId,
-        backtracks: u32,
-        hints: LinkSlots,
+        visit: &mut Visit,
         outcome: Result<Tree, Cause>,
     ) {
-        self.send(peer, Message::Reply(Box::new(Reply { lightpath, serial, backtracks, hints, outcome })));
+        let mut lesson = None;
+        if outcome.as_ref().is_err_and(|cause| !cause.ends_the_search()) {
+            self.on_backtracking();
+            lesson = self.lesson(visit, peer);
+        }
+        let hints = match self.spreading {
+            Spreading::Replies => self.fresh_hints(peer, &visit.query.destination.domain),
+            Spreading::Backtracks | Spreading::Timer => LinkSlots::new(),
+        };
+        let (lightpath, backtracks) = (visit.id.lightpath, visit.backtracks_spent);
+        self.send(
+            peer,
+            Message::Reply(Box::new(Reply { lightpath, serial, backtracks, hints, outcome, lesson })),
+        );
+    }
+
+    fn turn_away(&mut self, Asker { peer, serial }: Asker, lightpath: LightpathId, cause: Cause) {
+        let reply = Reply {
+            lightpath,
+            serial,
+            backtracks: 0,
+            hints: LinkSlots::new(),
+            outcome: Err(cause),
+            lesson: None,
+        };
+        self.send(peer, Message::Reply(Box::new(reply)));
     }
 
     pub(super) fn expire_searches(&mut self) {

@@ -26,6 +26,8 @@ pub struct Tuning {
     pub routing: Routing,
     /// For each round, how many domains a chain may have beyond the shortest route.
     pub detours: Vec<u8>,
+    /// A destination whose route has no more domains than this skips the first round.
+    pub near: usize,
     /// For a whole request.
     pub backtracks: u32,
     /// How long a request may take, and so the longest that anything is held for one.
@@ -98,11 +100,17 @@ impl Tuning {
             scheme,
             routing: Routing::default(),
             detours: vec![u8::MAX],
+            near: 0,
             backtracks: 0,
             deadline,
             coalesce,
             update_period: None,
         }
+    }
+
+    /// `None` after the last round.
+    pub(super) fn detour(&self, round: u8, shortest: usize) -> Option<u8> {
+        self.detours.get(usize::from(round) + usize::from(shortest <= self.near)).copied()
     }
 
     pub fn check_detours(detours: &[i64]) -> Result<Vec<u8>, String> {

@@ -54,9 +54,9 @@ impl Default for Settings {
 /// In the order of [`Settings::sub_codes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Complaint {
-    TooWeak,
-    TooStrong,
-    TooManyErrors,
+    Weak,
+    Strong,
+    Errors,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -74,7 +74,7 @@ pub fn seconds(seconds: f32) -> Duration {
 }
 
 impl Complaint {
-    pub const ALL: [Self; 3] = [Self::TooWeak, Self::TooStrong, Self::TooManyErrors];
+    pub const ALL: [Self; 3] = [Self::Weak, Self::Strong, Self::Errors];
 
     pub fn problem(self, sub_codes: [u16; 3]) -> Problem {
         Problem(Problem::NOTIFY, sub_codes[self as usize])
@@ -112,12 +112,12 @@ impl Receiver {
         }
         let problem = match () {
             () if mean_dbm < settings.failure_dbm && self.has_seen_light => Problem::LOCALLY_FAILED,
-            () if mean_dbm > settings.saturation_dbm => Complaint::TooStrong.problem(settings.sub_codes),
+            () if mean_dbm > settings.saturation_dbm => Complaint::Strong.problem(settings.sub_codes),
             () if mean_dbm < settings.sensitivity_dbm || reading.loss_of_signal => {
-                Complaint::TooWeak.problem(settings.sub_codes)
+                Complaint::Weak.problem(settings.sub_codes)
             }
             () if reading.error_rate > settings.max_error_rate || reading.loss_of_frame => {
-                Complaint::TooManyErrors.problem(settings.sub_codes)
+                Complaint::Errors.problem(settings.sub_codes)
             }
             () => return None,
         };
@@ -148,9 +148,9 @@ impl Sender {
     /// A booster takes a while to obey, so complaints that follow a command are passed over. Saturation
     /// cannot wait.
     pub fn on_complaint(&mut self, now: Duration, complaint: Complaint, settings: &Settings) -> Action {
-        if complaint != Complaint::TooStrong && now < self.deaf_until {
+        if complaint != Complaint::Strong && now < self.deaf_until {
             Action::Wait
-        } else if complaint == Complaint::TooStrong || self.gain_db >= settings.max_gain_db {
+        } else if complaint == Complaint::Strong || self.gain_db >= settings.max_gain_db {
             Action::TearDown
         } else {
             self.gain_db = (self.gain_db + settings.gain_step_db).min(settings.max_gain_db);

@@ -100,6 +100,15 @@ impl Services {
     /// The engine's next output that is not for a service alone.
     #[inline]
     pub fn poll(&mut self, engine: &mut Engine) -> Option<Output> {
+        match engine.next_output()? {
+            Output::Send(..) | Output::Persist(..) | Output::Event(Event::Lit(_) | Event::Released(_)) => {
+                engine.poll_output()
+            }
+            _ => self.intercept(engine),
+        }
+    }
+
+    fn intercept(&mut self, engine: &mut Engine) -> Option<Output> {
         loop {
             match engine.poll_output()? {
                 Output::Answer(ticket, answer) if let Some(errand) = self.desk.take(ticket) => {

@@ -34,6 +34,11 @@ pub struct ControlLoad {
     pub interior: Tally,
 }
 
+#[cold]
+fn encoded_bytes(message: &Message) -> u64 {
+    (wire::encode(message).encoded_len() + FRAMING_BYTES) as u64
+}
+
 impl Tally {
     #[inline]
     pub fn count(&mut self, message: &Message, copies: u64) {
@@ -50,7 +55,7 @@ impl Tally {
             Some(past) if past % SAMPLE_EVERY == SAMPLE_EVERY / 2 => SAMPLE_EVERY,
             Some(_) => return,
         };
-        self.bytes += (wire::encode(message).encoded_len() + FRAMING_BYTES) as u64 * stands_for * copies;
+        self.bytes += encoded_bytes(message) * stands_for * copies;
     }
 
     pub fn bytes_per(&self, calls: f64) -> f64 {

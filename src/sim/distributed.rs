@@ -107,7 +107,11 @@ impl Conditions for Meter {
     #[inline]
     fn transmit(&mut self, from: usize, to: usize, message: &mut Message) -> Duration {
         self.load.count(message);
-        self.delays.get(&[from.min(to), from.max(to)]).copied().unwrap_or(self.fixed_delay)
+        if self.delays.is_empty() {
+            self.fixed_delay
+        } else {
+            self.delays.get(&[from.min(to), from.max(to)]).copied().unwrap_or_default()
+        }
     }
 
     fn observe(&mut self, now: Time, _: usize, event: Event) {

@@ -85,13 +85,6 @@ enum Happening {
     Synced { pce: usize, life: u32, mark: WriteMark },
 }
 
-impl Pce {
-    #[inline]
-    fn poll(&mut self) -> Option<Output> {
-        self.services.poll(&mut self.engine)
-    }
-}
-
 impl<C: Conditions> World<C> {
     /// Every PCE is running, and no session is up. Each peer must be one of the PCEs and list it back.
     pub fn new(settings: Vec<Settings>, conditions: C, seed: u64) -> Self {
@@ -297,48 +290,48 @@ impl<C: Conditions> World<C> {
     }
 
     fn drain(&mut self, index: usize) {
-        if !std::mem::replace(&mut self.pces[index].touched, true) {
+        let (pce, now) = (&mut self.pces[index], self.now);
+        if !std::mem::replace(&mut pce.touched, true) {
             self.touched.push(index);
         }
         loop {
             let mut written = None;
-            while let Some(output) = self.pces[index].poll() {
+            while let Some(output) = pce.services.poll(&mut pce.engine) {
                 match output {
-                    Output::Send(peer, message) => self.send(index, peer, message),
+                    Output::Send(peer, mut message) => {
+                        let Some(wire) = pce.wires.get_mut(peer.0).filter(|wire| wire.connected) else {
+                            continue;
+                        };
+                        let delay = self.conditions.transmit(index, wire.far, &mut message);
+                        let delivery = Delivery { from: index, peer, epoch: wire.epoch, message };
+                        if delay.is_zero() && wire.last_arrival == Time::default() {
+                            self.immediate.push_back(delivery);
+                        } else {
+                            wire.last_arrival = wire.last_arrival.max(now + delay);
+                            self.agenda.add(wire.last_arrival, Happening::Arrival(delivery));
+                        }
+                    }
                     Output::Persist(key, mark) => {
-                        let pce = &mut self.pces[index];
                         if C::HAS_DISKS {
                             pce.disk.write(mark, key, pce.engine.record(key));
                         }
                         written = Some(mark);
                     }
                     Output::Answer(ticket, answer) => self.answers.push_back((index, ticket, answer)),
-                    Output::Event(event) => self.conditions.observe(self.now, index, event),
+                    Output::Event(event) => self.conditions.observe(now, index, event),
                 }
             }
-            while let Some((ticket, outcome)) = self.pces[index].services.poll_reply() {
+            while let Some((ticket, outcome)) = pce.services.poll_reply() {
                 self.replies.push_back((index, ticket, outcome));
             }
-            let (Some(mark), pce) = (written, &mut self.pces[index]) else { return };
+            let Some(mark) = written else { return };
             if C::HAS_DISKS {
-                pce.disk.busy_until = pce.disk.busy_until.max(self.now + self.conditions.write_time(index));
+                pce.disk.busy_until = pce.disk.busy_until.max(now + self.conditions.write_time(index));
                 return self
                     .agenda
                     .add(pce.disk.busy_until, Happening::Synced { pce: index, life: pce.life, mark });
             }
-            pce.engine.handle_stored(self.now, mark);
-        }
-    }
-
-    fn send(&mut self, from: usize, peer: PeerId, mut message: Message) {
-        let Some(wire) = self.pces[from].wires.get_mut(peer.0).filter(|wire| wire.connected) else { return };
-        let delay = self.conditions.transmit(from, wire.far, &mut message);
-        let delivery = Delivery { from, peer, epoch: wire.epoch, message };
-        if delay.is_zero() && wire.last_arrival == Time::default() {
-            self.immediate.push_back(delivery);
-        } else {
-            wire.last_arrival = wire.last_arrival.max(self.now + delay);
-            self.agenda.add(wire.last_arrival, Happening::Arrival(delivery));
+            pce.engine.handle_stored(now, mark);
         }
     }
 }

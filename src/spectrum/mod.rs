@@ -29,7 +29,11 @@ impl Channel {
         Self { first: slot, width: 1 }
     }
 
+    #[inline]
     pub fn slots(self) -> SlotSet {
+        if self.width == 1 {
+            return SlotSet::single(self.first);
+        }
         SlotSet::range(self.first, self.first.saturating_add(self.width))
     }
 }

@@ -11,7 +11,7 @@ const INLINE: usize = 2;
 type High = [u64; WORDS - INLINE];
 
 /// The first 128 slots are inline, which covers the usual grids without an allocation.
-#[derive(Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(into = "Vec<Slot>", try_from = "Written")]
 pub struct SlotSet {
     low: [u64; INLINE],
@@ -35,31 +35,42 @@ impl SlotSet {
         Self::from_words(std::array::from_fn(word))
     }
 
+    #[inline]
     pub fn single(slot: Slot) -> Self {
-        Self::range(slot, slot.saturating_add(1))
+        let mut set = Self::EMPTY;
+        set.insert(slot);
+        set
     }
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.low == [0; INLINE] && self.high.is_none()
+        self.low[0] | self.low[1] == 0 && self.high.is_none()
     }
 
     #[inline]
     pub fn len(&self) -> usize {
         let count = |words: &[u64]| words.iter().map(|word| word.count_ones() as usize).sum::<usize>();
-        count(&self.low) + self.high.as_deref().map_or(0, |high| count(high))
+        self.low[0].count_ones() as usize
+            + if self.low[1] == 0 && self.high.is_none() {
+                0
+            } else {
+                count(&self.low[1..]) + self.high.as_deref().map_or(0, |high| count(high))
+            }
     }
 
+    #[inline]
     pub fn contains(&self, slot: Slot) -> bool {
         self.word(usize::from(slot / 64)) >> (slot % 64) & 1 == 1
     }
 
     #[inline]
     pub fn is_subset(&self, other: &Self) -> bool {
-        (self - other).is_empty()
+        self.low[0] & !other.low[0] | self.low[1] & !other.low[1] == 0
+            && self.high.as_deref().is_none_or(|high| within(high, other.high.as_deref()))
     }
 
     /// Slots past the limit are ignored.
+    #[inline]
     pub fn insert(&mut self, slot: Slot) {
         let (index, bit) = (usize::from(slot / 64), 1 << (slot % 64));
         if index < INLINE {
@@ -69,8 +80,9 @@ impl SlotSet {
         }
     }
 
+    #[inline]
     pub fn first(&self) -> Option<Slot> {
-        self.iter().next()
+        if self.low[0] != 0 { Some(self.low[0].trailing_zeros() as Slot) } else { self.iter().next() }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Slot> + '_ {
@@ -84,8 +96,13 @@ impl SlotSet {
     }
 
     /// The first slots of all the channels of this width that fit in the set.
-    #[inline]
-    pub fn starts(mut self, width: u16) -> Self {
+    #[inline(always)]
+    pub fn starts(self, width: u16) -> Self {
+        if width > 1 { self.wide_starts(width) } else { self }
+    }
+
+    #[inline(never)]
+    fn wide_starts(mut self, width: u16) -> Self {
         let mut covered = 1;
         while covered < width && !self.is_empty() {
             let step = covered.min(width - covered).min(63);
@@ -140,6 +157,14 @@ impl SlotSet {
     }
 
     #[inline(always)]
+    fn update(&mut self, other: &Self, op: impl Fn(u64, u64) -> u64) {
+        self.low = [op(self.low[0], other.low[0]), op(self.low[1], other.low[1])];
+        if self.high.is_some() || other.high.is_some() {
+            update_high(&mut self.high, other.high.as_deref(), op);
+        }
+    }
+
+    #[inline(always)]
     fn combine(&self, other: &Self, op: impl Fn(u64, u64) -> u64) -> Self {
         let low = [op(self.low[0], other.low[0]), op(self.low[1], other.low[1])];
         match (&self.high, &other.high) {
@@ -149,7 +174,22 @@ impl SlotSet {
     }
 }
 
-#[inline(never)]
+#[cold]
+fn within(high: &High, other: Option<&High>) -> bool {
+    other.is_some_and(|other| high.iter().zip(other).fold(0, |rest, (a, b)| rest | a & !b) == 0)
+}
+
+/// In place, so that a long search on a wide grid does not allocate at each step.
+#[cold]
+fn update_high(left: &mut Option<Box<High>>, right: Option<&High>, op: impl Fn(u64, u64) -> u64) {
+    let Some(words) = left else { return *left = combine_high(None, right, op) };
+    words.iter_mut().zip(right.unwrap_or(&High::default())).for_each(|(a, b)| *a = op(*a, *b));
+    if words.iter().fold(0, |any, word| any | word) == 0 {
+        *left = None;
+    }
+}
+
+#[cold]
 fn combine_high(
     left: Option<&High>,
     right: Option<&High>,
@@ -161,12 +201,22 @@ fn combine_high(
 }
 
 fn boxed(high: High) -> Option<Box<High>> {
-    (high != High::default()).then(|| Box::new(high))
+    (high.iter().fold(0, |any, word| any | word) != 0).then(|| Box::new(high))
+}
+
+impl Clone for SlotSet {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        Self {
+            low: self.low,
+            high: self.high.as_deref().and_then(|high| combine_high(Some(high), None, |a, _| a)),
+        }
+    }
 }
 
 impl BitAnd for &SlotSet {
     type Output = SlotSet;
-    #[inline]
+    #[inline(always)]
     fn bitand(self, other: Self) -> SlotSet {
         self.combine(other, |a, b| a & b)
     }
@@ -174,30 +224,30 @@ impl BitAnd for &SlotSet {
 
 impl Sub for &SlotSet {
     type Output = SlotSet;
-    #[inline]
+    #[inline(always)]
     fn sub(self, other: Self) -> SlotSet {
         self.combine(other, |a, b| a & !b)
     }
 }
 
 impl BitAndAssign<&Self> for SlotSet {
-    #[inline]
+    #[inline(always)]
     fn bitand_assign(&mut self, other: &Self) {
-        *self = &*self & other;
+        self.update(other, |a, b| a & b);
     }
 }
 
 impl BitOrAssign<&Self> for SlotSet {
-    #[inline]
+    #[inline(always)]
     fn bitor_assign(&mut self, other: &Self) {
-        *self = self.combine(other, |a, b| a | b);
+        self.update(other, |a, b| a | b);
     }
 }
 
 impl SubAssign<&Self> for SlotSet {
-    #[inline]
+    #[inline(always)]
     fn sub_assign(&mut self, other: &Self) {
-        *self = &*self - other;
+        self.update(other, |a, b| a & !b);
     }
 }
 
@@ -305,6 +355,12 @@ mod tests {
             prop_assert_eq!(union, set(a.union(&b)));
             prop_assert_eq!(&set(&a) & &set(&b), set(a.intersection(&b)));
             prop_assert_eq!(&set(&a) - &set(&b), set(a.difference(&b)));
+            let (mut common, mut rest) = (set(&a), set(&a));
+            common &= &set(&b);
+            rest -= &set(&b);
+            prop_assert_eq!([&common, &rest], [&set(a.intersection(&b)), &set(a.difference(&b))]);
+            prop_assert!(common.is_subset(&set(&b)) && set(&a).is_subset(&set(&b)) == a.is_subset(&b));
+            prop_assert_eq!(set(&a).first(), a.first().copied());
             prop_assert_eq!(set(&a).len(), a.len());
             prop_assert_eq!(set(&a).to_string().parse(), Ok(set(&a)));
             prop_assert!(set(&a).iter().eq(a.iter().copied()));

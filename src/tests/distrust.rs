@@ -123,7 +123,7 @@ fn a_false_reply_counts_as_a_backtrack_and_the_search_goes_on() {
         (|_, tree| tree.classes[0].slots = SlotSet::range(0, 9), Violation::SlotsNotOffered),
         (|_, tree| tree.classes[0].link = "d4-d5".parse().unwrap(), Violation::SlotsNotOffered),
         (|_, tree| tree.chain = tree.chain[1..].into(), Violation::FalseChain),
-        (|backtracks, _| *backtracks = 513, Violation::RaisedBudget),
+        (|backtracks, _| *backtracks = MAX_BACKTRACKS + 1, Violation::RaisedBudget),
     ];
     for (lie, violation) in lies {
         let mut first = true;

@@ -4,6 +4,7 @@
 mod brpc;
 mod circuits;
 mod cuts;
+mod dead_ends;
 mod distrust;
 mod diversity;
 mod live;

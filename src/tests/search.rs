@@ -3,7 +3,7 @@ use crate::federation::*;
 use crate::spectrum::{Direction, SlotSet};
 use crate::topology;
 
-fn bar(pce: &mut Settings, link: &str, slots: SlotSet) {
+pub fn bar(pce: &mut Settings, link: &str, slots: SlotSet) {
     let borders = pce.network.borders.iter_mut().filter(|border| border.fibre.name.as_str() == link);
     borders.for_each(|border| border.fibre.barred = slots.clone());
 }
@@ -39,7 +39,7 @@ fn a_long_detour_waits_for_a_later_round() {
     assert_eq!(chain(&net.create("a/core", "z/core").unwrap().path), "a z");
     assert_eq!(chain(&net.create("a/core", "z/core").unwrap().path), "a b c d z");
 
-    let mut net = Net::with(ring, 1, |pce| pce.tuning.detours = vec![1]);
+    let mut net = Net::with(ring, 1, |pce| (pce.tuning.detours, pce.tuning.near) = (vec![1], 0));
     assert_eq!(net.fill("a/core", "z/core").len(), 1);
 }
 
@@ -63,7 +63,7 @@ fn the_backtrack_limit_ends_a_search() {
 #[test]
 fn slots_are_not_offered_twice_on_a_link_in_one_round() {
     let mut net = Net::with("a b 1, a c 1, b m 1, c m 1, m n 1, n z 1", 2, |pce| {
-        pce.tuning.detours = vec![0];
+        (pce.tuning.detours, pce.tuning.near) = (vec![0], 0);
         bar(pce, "n-z", SlotSet::range(0, 2));
     });
     assert_eq!(net.create("a/core", "z/core").unwrap_err(), Cause::NoWavelength);

@@ -14,6 +14,7 @@ mod network_writer;
 mod number;
 mod optics;
 mod problem;
+mod short_text;
 mod table;
 mod text;
 mod toml_file;

@@ -5,18 +5,19 @@ use std::str::FromStr;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use smol_str::SmolStr;
 use unicode_normalization::UnicodeNormalization;
 
+use super::short_text::ShortText;
+
 /// A domain's name. It appears in certificates and as a folder, so it is a DNS name in lower case.
-#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
 #[serde(try_from = "String")]
-pub struct DomainId(SmolStr);
+pub struct DomainId(ShortText<16>);
 
 /// The name of a node, a link, a risk group or a lightpath: any short, printable text.
-#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Name(SmolStr);
+pub struct Name(ShortText<24>);
 
 /// A node that is open for add and drop, written `domain/node`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -67,7 +68,7 @@ impl FromStr for Name {
                 shorten(text, 80)
             ));
         }
-        Ok(Self(if name.is_ascii() { name.into() } else { name.nfc().collect() }))
+        Ok(Self(if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }))
     }
 }
 
@@ -92,7 +93,13 @@ macro_rules! text_type {
     ($name:ident) => {
         impl $name {
             pub fn as_str(&self) -> &str {
-                &self.0
+                self.0.as_str()
+            }
+        }
+
+        impl Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.serialize_str(self.as_str())
             }
         }
 
@@ -106,13 +113,13 @@ macro_rules! text_type {
 
         impl fmt::Display for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                self.0.fmt(f)
+                self.as_str().fmt(f)
             }
         }
 
         impl fmt::Debug for $name {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                self.0.fmt(f)
+                self.as_str().fmt(f)
             }
         }
     };
@@ -141,7 +148,7 @@ pub fn slug(label: &str) -> String {
 #[derive(Default)]
 pub(super) struct Namer {
     /// For each name taken, the last number that was put after it.
-    taken: FxHashMap<SmolStr, u32>,
+    taken: FxHashMap<String, u32>,
 }
 
 impl Namer {
@@ -151,19 +158,19 @@ impl Namer {
     }
 
     pub fn name(&mut self, wanted: &str) -> Name {
-        Name(self.unique(shorten(wanted, 240).trim_end()))
+        Name(self.unique(shorten(wanted, 240).trim_end()).into())
     }
 
     pub fn domain(&mut self, label: &str) -> DomainId {
-        DomainId(self.unique(&slug(label)))
+        DomainId(self.unique(&slug(label)).into())
     }
 
-    fn unique(&mut self, wanted: &str) -> SmolStr {
-        let mut name = SmolStr::from(wanted);
+    fn unique(&mut self, wanted: &str) -> String {
+        let mut name = String::from(wanted);
         while !self.claim(&name) {
             let number = self.taken.entry(wanted.into()).or_default();
             *number += 1;
-            name = format!("{wanted}-{number}").into();
+            name = format!("{wanted}-{number}");
         }
         name
     }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::*;
+use crate::federation::MAX_BACKTRACKS;
 
 pub struct Federated;
 
@@ -11,9 +12,13 @@ impl Rules for Federated {
         "federated"
     }
 
+    /// Far destinations have many shortest chains, and a detour before those are tried wastes spectrum. Near ones have
+    /// few, so a round without any detour would mostly add messages.
     fn tuning(&self, wishes: &Wishes) -> Tuning {
-        let detours = wishes.detours.clone().unwrap_or(vec![1, 4, 16]);
-        Tuning { detours, backtracks: wishes.backtracks.unwrap_or(512), ..Tuning::bare(Scheme::Federated) }
+        let (detours, near) =
+            wishes.detours.clone().map_or((vec![0, 1, 2, 4, 8, 32], 3), |detours| (detours, 0));
+        let backtracks = wishes.backtracks.unwrap_or(MAX_BACKTRACKS);
+        Tuning { detours, near, backtracks, ..Tuning::bare(Scheme::Federated) }
     }
 
     fn pick_slot(&self, _: &SlotSet, _: &mut Random) -> Option<Slot> {
@@ -32,8 +37,10 @@ impl Rules for Federated {
     /// The operator's preference, then most free slots, then the shortest chain. The peer's name breaks
     /// ties, so that runs repeat.
     fn choose_exit(&self, exits: &[Exit]) -> Option<usize> {
-        best(exits, Exit::is_usable, |exit| {
-            (Reverse(exit.preference), Reverse(exit.likely.len()), exit.route_len, exit.order)
-        })
+        best(
+            exits,
+            |exit| exit.usable,
+            |exit| (Reverse(exit.preference), Reverse(exit.likely.len()), exit.route_len, exit.order),
+        )
     }
 }

@@ -88,5 +88,12 @@ impl fmt::Display for Scheme {
 
 /// The position of the best of the items that are `eligible`. The lowest rank is the best.
 fn best<T, R: Ord>(items: &[T], eligible: impl Fn(&T) -> bool, rank: impl Fn(&T) -> R) -> Option<usize> {
-    (0..items.len()).filter(|index| eligible(&items[*index])).min_by_key(|index| rank(&items[*index]))
+    let mut best: Option<(usize, R)> = None;
+    for (index, item) in items.iter().enumerate().filter(|(_, item)| eligible(item)) {
+        let rank = rank(item);
+        if best.as_ref().is_none_or(|(_, lowest)| rank < *lowest) {
+            best = Some((index, rank));
+        }
+    }
+    best.map(|(index, _)| index)
 }

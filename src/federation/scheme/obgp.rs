@@ -20,7 +20,7 @@ impl Rules for Obgp {
     /// The best route, whatever the wavelength. The call is blocked if its wavelength is taken there.
     fn choose_exit(&self, exits: &[Exit]) -> Option<usize> {
         best(exits, |exit| !exit.route_free.is_empty(), |exit| (exit.route_len, exit.order))
-            .filter(|best| exits[*best].is_usable())
+            .filter(|best| exits[*best].usable)
     }
 
     fn pick_slot(&self, likely: &SlotSet, random: &mut Random) -> Option<Slot> {

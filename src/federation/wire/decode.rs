@@ -165,6 +165,7 @@ fn search(search: pb::Search) -> Option<Search> {
         backtracks_left: search.backtracks_left,
         spent: search.spent.map_or(Quality::default(), |spent| quality(Some(spent))),
         time_left: Duration::from_millis(search.time_left_ms.into()),
+        dead_ends: dead_ends(search.dead_ends)?,
     })
 }
 
@@ -206,7 +207,25 @@ fn reply(reply: pb::Reply) -> Option<Reply> {
         pb::reply::Outcome::Backtrack(code) => Err(cause(code)),
     };
     let (lightpath, hints) = (LightpathId(reply.lightpath), link_slots(reply.hints)?);
-    Some(Reply { lightpath, serial: reply.serial, backtracks: reply.backtracks, hints, outcome })
+    let lesson = match reply.lesson {
+        Some(lesson) => Some(Box::new(Lesson {
+            onward: distances(lesson.onward)?,
+            dead_ends: dead_ends(lesson.dead_ends)?,
+        })),
+        None => None,
+    };
+    Some(Reply { lightpath, serial: reply.serial, backtracks: reply.backtracks, hints, outcome, lesson })
+}
+
+fn dead_ends(dead_ends: Vec<pb::DeadEnd>) -> Option<Vec<DeadEnd>> {
+    each(dead_ends, MAX_DEAD_ENDS, |end| {
+        Some(DeadEnd { domain: parse(end.domain)?, distances: distances(end.distances)? })
+    })
+}
+
+fn distances(steps: Vec<pb::Step>) -> Option<Distances> {
+    each(steps, MOST_STEPS, |step| Some((step.domains.try_into().ok()?, SlotSet::from_bytes(&step.slots)?)))
+        .map(Distances)
 }
 
 fn quality(quality: Option<pb::Quality>) -> Quality {

@@ -143,6 +143,7 @@ fn search(search: &Search) -> pb::Search {
         backtracks_left: search.backtracks_left,
         time_left_ms: millis(search.time_left),
         spent: quality(search.spent).filter(|_| !search.query.limit.is_any()),
+        dead_ends: dead_ends(&search.dead_ends),
     }
 }
 
@@ -188,7 +189,25 @@ fn reply(reply: &Reply) -> pb::Reply {
         backtracks: reply.backtracks,
         hints: link_slots(&reply.hints),
         outcome: Some(outcome),
+        lesson: reply.lesson.as_ref().map(|lesson| pb::Lesson {
+            onward: distances(&lesson.onward),
+            dead_ends: dead_ends(&lesson.dead_ends),
+        }),
     }
+}
+
+fn dead_ends(dead_ends: &[DeadEnd]) -> Vec<pb::DeadEnd> {
+    dead_ends
+        .iter()
+        .map(|end| pb::DeadEnd { domain: end.domain.to_string(), distances: distances(&end.distances) })
+        .collect()
+}
+
+fn distances(Distances(steps): &Distances) -> Vec<pb::Step> {
+    steps
+        .iter()
+        .map(|(domains, slots)| pb::Step { domains: (*domains).into(), slots: slots.to_bytes() })
+        .collect()
 }
 
 fn quality(quality: Quality) -> Option<pb::Quality> {

@@ -1,19 +1,16 @@
 //! Real processes on loopback, with the five-domains lab: set-up, restoration, and a peer that floods.
-//!
-//! Run it with `cargo bench --bench live`.
-
-mod common;
 
 use std::path::Path;
-use std::process::Command;
 use std::time::{Duration, Instant};
 
-use common::*;
 use lightfed::internal::pb::PathRequest;
 use lightfed::internal::*;
 use tokio::task::JoinSet;
 use tokio_stream::StreamExt;
 
+use crate::measure::*;
+
+const CLIENTS: usize = 64;
 const PATIENCE: Duration = Duration::from_secs(10);
 
 fn across_all_five() -> PathRequest {
@@ -55,17 +52,14 @@ async fn restoration_times(source: &Client, cutter: &Client) -> Outcome<Vec<Dura
     Ok(times)
 }
 
-async fn throughput(source: &Client) -> Outcome {
-    const CLIENTS: usize = 64;
-    const EACH: usize = 100;
+/// Lightpaths a second, each of which is deleted too.
+async fn throughput(source: &Client, each: usize) -> Outcome<f64> {
     let (start, mut clients) = (Instant::now(), JoinSet::new());
     for source in std::iter::repeat_n(source.clone(), CLIENTS) {
-        clients.spawn(async move { set_up_times(&source, &across_all_five(), EACH).await });
+        clients.spawn(async move { set_up_times(&source, &across_all_five(), each).await });
     }
     clients.join_all().await.into_iter().try_for_each(|times| times.map(drop))?;
-    let rate = (CLIENTS * EACH) as f64 / start.elapsed().as_secs_f64();
-    println!("{:<44} {rate:.0} a second, each deleted too", format!("Set-up by {CLIENTS} clients at once"));
-    Ok(())
+    Ok((CLIENTS * each) as f64 / start.elapsed().as_secs_f64())
 }
 
 /// Takes d4's place, and sends d3 releases as fast as it will read them.
@@ -98,26 +92,33 @@ async fn flood(dir: &Path) -> Outcome {
     Err("the flood ended too soon".into())
 }
 
-#[tokio::main(flavor = "current_thread")]
-async fn main() -> Outcome {
-    let dir = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    let init = "lab init --topology five-domains --wavelengths 128 --base-port 19400 --dir .";
-    Command::new(PROGRAM).args(init.split(' ')).current_dir(&dir).output()?;
-    let mut lab = Lab::spawn(Path::new(PROGRAM), dir.path())?;
+pub async fn run() -> Outcome {
+    let dir = folder("")?;
+    init_lab(dir.path(), "--topology five-domains --wavelengths 128")?;
+    let mut lab = spawn_lab(dir.path())?;
     let pces = lab.ready().await?;
 
-    report(
-        "Set-up across five domains, one at a time",
-        set_up_times(&pces[0], &across_all_five(), 500).await?,
+    row("Durable set-up across five domains", spread(set_up_times(&pces[0], &across_all_five(), 500).await?));
+    for (each, repeats) in [(100, REPEATS), (1000, 1)] {
+        let mut rates = Vec::new();
+        for _ in 0..repeats {
+            rates.push(throughput(&pces[0], each).await?);
+        }
+        row(
+            format!("{} of those by {CLIENTS} clients, each deleted too", CLIENTS * each),
+            format!("{:.0} a second", median(rates)),
+        );
+    }
+    row(
+        "From a border link's cut until its lightpath is lit on another chain",
+        spread(restoration_times(&pces[0], &pces[2]).await?),
     );
-    throughput(&pces[0]).await?;
-    report("Restoration after a border link is cut", restoration_times(&pces[0], &pces[2]).await?);
 
     let through_d3 = PathRequest::between("d2/core", "d5/z");
     lab.members[3].stop();
     lab.next_exit().await;
-    report("Set-up through d3", set_up_times(&pces[1], &through_d3, 1000).await?);
-    let folder = dir.path().to_owned();
+    row("Set-up across three domains", spread(set_up_times(&pces[1], &through_d3, 1000).await?));
+    let folder = dir.path().join("lab");
     let flooder = std::thread::spawn(move || {
         tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(flood(&folder))
     });
@@ -126,7 +127,7 @@ async fn main() -> Outcome {
     if flooder.is_finished() {
         return flooder.join().map_err(|_| "the flood panicked")?;
     }
-    report("The same while another peer floods d3", flooded);
+    row("The same while another peer floods the middle one", spread(flooded));
     lab.stop().await;
     Ok(())
 }

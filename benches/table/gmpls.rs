@@ -1,30 +1,26 @@
 //! A GMPLS lab with FRR: how long signalling takes, and how soon OSPF tells of the slots that it took.
-//!
-//! It needs root and FRR. Run it with `cargo bench --bench gmpls`.
-
-mod common;
 
 use std::net::Ipv4Addr;
 use std::path::Path;
-use std::process::Command;
 use std::time::{Duration, Instant};
 
-use common::*;
-use lightfed::internal::Lab;
 use lightfed::internal::ospf::api::{Notice, Request};
 use lightfed::internal::ospf::{Advert, Content, connect};
 use lightfed::internal::pb::PathRequest;
 
+use crate::measure::*;
+
 /// `f` is three links from `a`, whose ospfd the PCE listens to.
 const EGRESS: Ipv4Addr = Ipv4Addr::new(10, 0, 2, 7);
 
-#[tokio::main(flavor = "current_thread")]
-async fn main() -> Outcome {
-    let dir = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    let topology = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/interop/two-domains.toml");
-    let init = "lab init --gmpls --base-port 19500 --dir . --topology";
-    Command::new(PROGRAM).args(init.split(' ')).arg(topology).current_dir(&dir).output()?;
-    let mut lab = Lab::spawn(Path::new(PROGRAM), dir.path())?;
+pub async fn run() -> Outcome {
+    if !rustix::process::geteuid().is_root() || !Path::new("/usr/lib/frr/ospfd").exists() {
+        row("GMPLS", "not run: it needs root and FRR");
+        return Ok(());
+    }
+    let dir = folder(include_str!("../../tests/interop/two-domains.toml"))?;
+    init_lab(dir.path(), "--topology graph.csv --gmpls")?;
+    let mut lab = spawn_lab(dir.path())?;
     let west = lab.ready().await?.remove(1);
     let (mut requests, mut notices) = connect(([198, 18, 2, 1], 2607).into()).await?;
     requests.demand(&Request::Subscribe).await?;
@@ -54,8 +50,8 @@ async fn main() -> Outcome {
         west.delete(&path.id).await?;
         tokio::time::timeout(Duration::from_secs(10), heard(false)).await??;
     }
-    report("Set-up over three links, with its fsync", signalling);
-    report("From the request to the egress's new LSA", flooding);
+    row("GMPLS set-up over three links, with its fsync", spread(signalling));
+    row("From that request until the egress's new LSA arrives", spread(flooding));
     lab.stop().await;
     Ok(())
 }
