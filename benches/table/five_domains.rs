@@ -1,5 +1,6 @@
 //! Real processes on loopback, with the five-domains lab: set-up, restoration, and a peer that floods.
 
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -15,6 +16,16 @@ const PATIENCE: Duration = Duration::from_secs(10);
 
 fn across_all_five() -> PathRequest {
     PathRequest { via: ["d2", "d3", "d4"].map(String::from).into(), ..PathRequest::between("d1/a", "d5/z") }
+}
+
+fn sync_times(dir: &Path) -> Outcome<Vec<Duration>> {
+    let file = std::fs::File::create(dir.join("page"))?;
+    let once = |_| {
+        let start = Instant::now();
+        file.write_all_at(&[1; 4096], 0).and_then(|()| file.sync_data())?;
+        Ok(start.elapsed())
+    };
+    (0..500).map(once).collect()
 }
 
 async fn set_up_times(source: &Client, request: &PathRequest, count: usize) -> Outcome<Vec<Duration>> {
@@ -98,6 +109,7 @@ pub async fn run() -> Outcome {
     let mut lab = spawn_lab(dir.path())?;
     let pces = lab.ready().await?;
 
+    row("An `fdatasync` of one page, for scale", spread(sync_times(dir.path())?));
     row("Durable set-up across five domains", spread(set_up_times(&pces[0], &across_all_five(), 500).await?));
     for (each, repeats) in [(100, REPEATS), (1000, 1)] {
         let mut rates = Vec::new();

@@ -153,7 +153,7 @@ fn inspect(path: &Path, domain: &DomainId) -> Result<Contents, Error> {
             "the store {shown} is damaged ({error}) and was left untouched; restore a backup, or move it away to start empty"
         ))
     };
-    let database = copy(&bytes).map_err(damaged)?;
+    let database = copy(bytes).map_err(damaged)?;
     let meta = |key| -> Result<String, Failure> {
         let value = database.begin_read()?.open_table(META)?.get(key)?.map(|value| value.value().to_owned());
         Ok(value.ok_or("its header is incomplete")?)
@@ -178,13 +178,14 @@ fn inspect(path: &Path, domain: &DomainId) -> Result<Contents, Error> {
     read().map_err(damaged)
 }
 
-fn copy(bytes: &[u8]) -> Result<Database, Failure> {
+fn copy(bytes: Vec<u8>) -> Result<Database, Failure> {
     if bytes.is_empty() {
         return Err("it is empty".into());
     }
     let memory = InMemoryBackend::new();
     memory.set_len(bytes.len() as u64)?;
-    memory.write(0, bytes)?;
+    memory.write(0, &bytes)?;
+    drop(bytes);
     let open = std::panic::AssertUnwindSafe(|| {
         builder().set_check_integrity_on_open(true).create_with_backend(memory)
     });

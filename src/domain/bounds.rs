@@ -33,6 +33,9 @@ fn least_costs(ted: &Ted, start: NodeId) -> Vec<u64> {
     let (mut least, mut heap) = (vec![u64::MAX; ted.node_count()], BinaryHeap::from([Reverse((0, start))]));
     least[start.index()] = 0;
     while let Some(Reverse((cost, node))) = heap.pop() {
+        if cost > least[node.index()] {
+            continue;
+        }
         for (hop, next) in ted.leaving(node) {
             let cost = cost + ted.cost(hop, &Need::LEAST);
             if cost < least[next.index()] {

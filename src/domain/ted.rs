@@ -77,6 +77,8 @@ pub struct Ted {
     leaving: Vec<Vec<(Hop, NodeId)>>,
     /// By node: those of them that are cheaper than any other way to their far end.
     shortcuts: Vec<Vec<(Hop, NodeId)>>,
+    /// By link, side by side, so that a search of a large graph stays in the cache.
+    costs: Vec<u32>,
     /// Interior and border links.
     links: Vec<Link>,
     node_names: FxHashMap<Name, NodeId>,
@@ -158,6 +160,7 @@ impl Ted {
             graph: UnGraph::default(),
             leaving: Vec::new(),
             shortcuts: Vec::new(),
+            costs: Vec::new(),
             links: Vec::new(),
             node_names: FxHashMap::default(),
             addresses: FxHashMap::default(),
@@ -221,6 +224,7 @@ impl Ted {
                 .collect()
         };
         self.leaving = self.graph.node_indices().map(leaving).collect();
+        self.costs = self.links.iter().map(|link| link.cost).collect();
 
         let cost = |hop: &Hop| u64::from(self.link(hop.link).cost);
         let least = self.leaving.iter().flatten().map(|(hop, _)| cost(hop)).min().unwrap_or(0);
@@ -369,7 +373,7 @@ impl Ted {
 
     #[inline]
     pub fn cost(&self, hop: Hop, need: &Need) -> u64 {
-        if need.fewest_hops { 1 } else { self.link(hop.link).cost.into() }
+        if need.fewest_hops { 1 } else { self.costs[hop.link.index()].into() }
     }
 
     /// For both directions, the worse of the two.

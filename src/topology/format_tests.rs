@@ -186,3 +186,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn toml_past_a_limit_is_refused_before_it_is_parsed() {
+    let tables = ["[[domain]]\nname = 'd'\n", "[[domain.node]]\n"].map(|table| table.repeat(120_000));
+    let inline = format!("node = [\n{}]\n", "{ name = 'n', position = [1, 2] },\n".repeat(120_000));
+
+    for text in tables.into_iter().chain([inline]) {
+        let problem = super::TomlFile(&format!("{text}= not TOML")).parse::<toml::Table>().unwrap_err();
+        assert!(problem.to_string().contains("more nodes than the limit of 100,000"), "{problem}");
+    }
+}

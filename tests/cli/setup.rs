@@ -89,7 +89,10 @@ fn a_peer_is_added_to_a_running_pce_and_certificates_are_renewed_under_a_lightpa
             && before[..2] == [read("a/pce.toml"), read("a/network.toml")]
             && before[2] != read("a/pce.pem")
     );
-    assert_eq!((lab.json("a", "path show x"), read("a/pce.log").matches("session up").count()), (created, sessions));
+    assert_eq!(
+        (lab.json("a", "path show x"), read("a/pce.log").matches("session up").count()),
+        (created, sessions)
+    );
     lab.stop("b", rustix::process::Signal::TERM);
     lab.start(&["b"]);
 }
