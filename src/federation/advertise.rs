@@ -5,9 +5,9 @@ use std::sync::Arc;
 use ipnet::IpNet;
 use smallvec::SmallVec;
 
-use super::message::{Advert, AdvertisedRoute, Chain, LinkSlots, MAX_CHAIN, Routes};
+use super::message::{Advert, AdvertisedRoute, Chain, LinkSlots, Routes};
 use super::peer::{Peer, Peers};
-use super::routes::Route;
+use super::routes::{Route, same};
 use super::{Engine, Message, PeerId, Time};
 use crate::domain::{Domain, LinkId, Need, Port, Way};
 use crate::spectrum::SlotSet;
@@ -45,6 +45,7 @@ fn own_hint(domain: &mut Domain, entry: LinkId) -> SlotSet {
 }
 
 /// A route, as a scheme weighs it for a neighbour.
+#[derive(Clone, Copy)]
 pub(super) struct Candidate {
     pub len: usize,
     pub order: usize,
@@ -83,8 +84,7 @@ impl<'a> Draft<'a> {
     }
 
     fn has_chain_of(&self, told: &AdvertisedRoute) -> bool {
-        told.chain.get(1..) == Some(self.tail)
-            && (Arc::ptr_eq(&told.prefixes, self.prefixes) || told.prefixes == *self.prefixes)
+        told.chain.get(1..) == Some(self.tail) && same(&told.prefixes, self.prefixes)
     }
 
     /// A hint only ranks, so one that was told as empty might never be put right by a reply.
@@ -129,40 +129,51 @@ impl Engine {
         let mut news: Vec<(PeerId, Vec<Advert>)> = self.peers.up().map(|peer| (peer, Vec::new())).collect();
         for destination in destinations {
             let Some(known) = self.routes.destinations.get_mut(destination) else { continue };
-            let mut candidates = candidates(&known.routes, &self.peers, &self.domain);
+            let candidates = candidates(&known.routes, &self.peers, &self.domain);
+            let best = self.rules.choose_route(&candidates).map(|best| &known.routes[best]);
             for (peer, adverts) in &mut news {
                 let neighbour = &self.peers[*peer];
                 let before = known.told.iter().position(|(told, _)| told == peer);
-                let told = before.map(|before| &known.told[before].1);
+
                 let route = if *destination == self.name {
                     let hints = neighbour.on_each_link(|link| own_hint(&mut self.domain, link));
                     Some(Draft { tail: &[], prefixes: &self.prefixes, hints })
                 } else {
-                    for (candidate, route) in candidates.iter_mut().zip(&known.routes) {
-                        candidate.loops = route.peer == *peer || !is_for(route, &neighbour.name);
-                    }
-                    let chosen = self
-                        .rules
-                        .choose_route(&candidates)
-                        .filter(|chosen| !candidates[*chosen].loops && neighbour.policy.hears_of_others());
-                    chosen.map(|chosen| Draft::along(&known.routes[chosen], neighbour, &mut self.domain))
+                    // Most neighbours can use the best route of all, which spares a look at the others.
+                    let chosen = best.filter(|_| neighbour.policy.hears_of_others()).and_then(|best| {
+                        if best.is_for(*peer, neighbour) {
+                            return Some(best);
+                        }
+                        let mut candidates = candidates.clone();
+                        for (candidate, route) in candidates.iter_mut().zip(&known.routes) {
+                            candidate.loops = !route.is_for(*peer, neighbour);
+                        }
+                        let chosen = self.rules.choose_route(&candidates)?;
+                        (!candidates[chosen].loops).then(|| &known.routes[chosen])
+                    });
+                    chosen.map(|chosen| Draft::along(chosen, neighbour, &mut self.domain))
                 };
-                let route = match (route, told) {
+                let route = match (route, before) {
                     (None, None) => continue,
-                    (Some(route), Some(told))
-                        if route.has_chain_of(told)
-                            && if availability {
-                                route.hints == told.hints
-                            } else {
-                                !route.has_opened(told)
-                            } =>
-                    {
-                        continue;
+                    (None, Some(before)) => {
+                        known.told.swap_remove(before);
+                        None
                     }
-                    (route, _) => route.map(|route| route.finish(&self.name, &known.told)),
+                    (Some(draft), Some(before)) if draft.has_chain_of(&known.told[before].1) => {
+                        let told = &mut known.told[before].1;
+                        if !(if availability { draft.hints != told.hints } else { draft.has_opened(told) }) {
+                            continue;
+                        }
+                        told.hints = draft.hints;
+                        Some(told.clone())
+                    }
+                    (Some(draft), _) => {
+                        let route = draft.finish(&self.name, &known.told);
+                        before.into_iter().for_each(|before| drop(known.told.swap_remove(before)));
+                        known.told.push((*peer, route.clone()));
+                        Some(route)
+                    }
                 };
-                before.into_iter().for_each(|before| drop(known.told.swap_remove(before)));
-                known.told.extend(route.clone().map(|route| (*peer, route)));
                 adverts.push(Advert { destination: destination.clone(), route });
             }
             if known.routes.is_empty() {
@@ -202,11 +213,7 @@ impl Engine {
         let mut shortest = SmallVec::<[&Route; 8]>::new();
         for route in self.routes.to(destination) {
             let known = shortest.first().map_or(usize::MAX, |route| route.chain.len());
-            if route.chain.len() <= known
-                && route.peer != peer
-                && route.is_open(&self.peers)
-                && is_for(route, &neighbour.name)
-            {
+            if route.chain.len() <= known && route.is_open(&self.peers) && route.is_for(peer, neighbour) {
                 if route.chain.len() < known {
                     shortest.clear();
                 }
@@ -222,9 +229,4 @@ impl Engine {
             hints.min_by_key(|(hint, order)| (std::cmp::Reverse(hint.len()), *order)).unwrap_or_default().0
         })
     }
-}
-
-/// Whether a neighbour could use this route: it has no loop, and room for both domains.
-fn is_for(route: &Route, neighbour: &DomainId) -> bool {
-    !route.chain.contains(neighbour) && route.chain.len() + 2 <= MAX_CHAIN
 }

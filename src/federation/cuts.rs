@@ -61,7 +61,7 @@ impl Engine {
             return (0, 0);
         }
         self.emit(Event::Link(self.domain.link_name(link).clone(), service));
-        self.on_availability_changed(|_, _| true);
+        self.on_availability_changed(|_| true);
         if self.peers.note_open_links(&self.domain) || service == Service::Up {
             self.advertise_everything();
         }

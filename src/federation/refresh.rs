@@ -1,11 +1,11 @@
 //! Route messages that spread availability, for the schemes that send them.
 
-use std::sync::Arc;
-
 use super::message::{Advert, AdvertisedRoute, Routes};
-use super::routes::Route;
+use super::routes::{Destination, same};
 use super::scheme::Spreading;
 use super::{Engine, Event, Path, Time};
+use crate::domain::LinkId;
+use crate::spectrum::SlotSet;
 use crate::topology::DomainId;
 
 impl Engine {
@@ -18,18 +18,21 @@ impl Engine {
     /// A channel changed hands here.
     #[inline]
     pub(super) fn on_channel_changed(&mut self, path: &Path) {
-        self.on_availability_changed(|_, routes| {
-            let mut hints = routes.iter().flat_map(|route| &route.hints);
-            hints.any(|(link, hint)| {
-                path.segment.leaves_by(*link, path.query.direction)
-                    && !(hint & &path.channel.slots()).is_empty()
-            })
+        if self.spreading != Spreading::Timer {
+            return;
+        }
+        let slots = path.channel.slots();
+        let has_it = |(link, hint): &(LinkId, SlotSet)| {
+            path.segment.leaves_by(*link, path.query.direction) && !(hint & &slots).is_empty()
+        };
+        self.on_availability_changed(|known| {
+            known.routes.iter().any(|route| route.hints.iter().any(has_it) && known.may_share(route))
         });
     }
 
     /// `affects` picks out the destinations whose sets may have changed.
     #[inline]
-    pub(super) fn on_availability_changed(&mut self, affects: impl Fn(&DomainId, &[Route]) -> bool) {
+    pub(super) fn on_availability_changed(&mut self, affects: impl Fn(&Destination) -> bool) {
         if let (Spreading::Timer, Some(period)) = (self.spreading, self.tuning.update_period) {
             // Ticks fall on multiples of the period, so all domains tick together.
             let period = (Time::default() + period).0.max(1);
@@ -55,17 +58,18 @@ impl Engine {
     /// One PCE stands for all of a domain's border routers, so nothing is sent. The event is there so
     /// that an experiment can count what interior BGP would send.
     #[inline(never)]
-    fn update_border_nodes(&mut self, affects: impl Fn(&DomainId, &[Route]) -> bool) {
+    fn update_border_nodes(&mut self, affects: impl Fn(&Destination) -> bool) {
         let mut adverts = Vec::new();
-        for (destination, known) in
-            self.routes.destinations.iter_mut().filter(|(name, known)| affects(name, &known.routes))
-        {
+        for (destination, known) in self.routes.destinations.iter_mut().filter(|(_, known)| affects(known)) {
+            known.unshared_news = false;
             let candidates = super::advertise::candidates(&known.routes, &self.peers, &self.domain);
             let best = self.rules.choose_route(&candidates).map(|best| &known.routes[best]);
-            let Some((route, free)) = best.map(|route| (route, route.free(&self.domain))) else { continue };
-            if known.shared.as_ref().is_none_or(|(chain, slots)| {
-                *slots != free || !(Arc::ptr_eq(chain, &route.chain) || *chain == route.chain)
-            }) {
+            let Some((route, free)) = best.map(|route| (route, route.free(&self.domain))) else {
+                known.shared = None;
+                continue;
+            };
+            if known.shared.as_ref().is_none_or(|(chain, slots)| *slots != free || !same(chain, &route.chain))
+            {
                 known.shared = Some((route.chain.clone(), free.clone()));
                 let Some(link) = self.peers[route.peer].links().first() else { continue };
                 let route = AdvertisedRoute {

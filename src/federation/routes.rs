@@ -7,7 +7,7 @@ use ipnet::IpNet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::message::{Advert, AdvertisedRoute, Chain, LinkSlots, Routes};
+use super::message::{Advert, AdvertisedRoute, Chain, LinkSlots, MAX_CHAIN, Routes};
 use super::peer::{Peer, Peers};
 use super::{Engine, PeerId, Time, Violation};
 use crate::domain::{Domain, LinkId, Need, Way};
@@ -32,6 +32,8 @@ pub(super) struct Destination {
     pub told: Vec<(PeerId, AdvertisedRoute)>,
     /// The best route and its set, as the domain's border nodes last heard, in a scheme that tells them.
     pub shared: Option<(Chain, SlotSet)>,
+    /// A neighbour has said something since then that may change it.
+    pub unshared_news: bool,
 }
 
 pub(super) struct RouteTable {
@@ -50,6 +52,12 @@ impl Route {
         self.accepted.is_some() && peers[self.peer].open
     }
 
+    /// Whether a neighbour could use it: it has no loop, and room for both domains.
+    #[inline]
+    pub fn is_for(&self, id: PeerId, neighbour: &Peer) -> bool {
+        self.peer != id && !self.chain.contains(&neighbour.name) && self.chain.len() + 2 <= MAX_CHAIN
+    }
+
     /// The slots that are free on a link to the peer, and in that link's hint.
     #[inline]
     pub fn free(&self, domain: &Domain) -> SlotSet {
@@ -61,13 +69,21 @@ impl Route {
     }
 
     /// Takes in hints from the peer. A link that it does not mention keeps its hint.
-    pub fn update_hints(&mut self, peer: &Peer, hints: LinkSlots) {
+    pub fn update_hints(&mut self, peer: &Peer, hints: &LinkSlots) {
         for (name, slots) in hints {
-            let link = peer.link_named(&name);
+            let link = peer.link_named(name);
             if let Some((_, hint)) = self.hints.iter_mut().find(|(id, _)| Some(*id) == link) {
-                *hint = slots;
+                *hint = slots.clone();
             }
         }
+    }
+}
+
+impl Destination {
+    /// Whether this route's set has a bearing on what is shared: the shortest chain with a free slot.
+    #[inline]
+    pub fn may_share(&self, route: &Route) -> bool {
+        self.shared.as_ref().is_none_or(|(chain, free)| route.chain.len() <= chain.len() || free.is_empty())
     }
 }
 
@@ -91,6 +107,12 @@ impl RouteTable {
     }
 }
 
+/// In a simulation, equal lists are mostly one list.
+#[inline]
+pub(super) fn same<T: PartialEq>(a: &Arc<[T]>, b: &Arc<[T]>) -> bool {
+    Arc::ptr_eq(a, b) || a == b
+}
+
 pub(super) fn has_loop(chain: &[DomainId]) -> bool {
     (1..chain.len()).any(|index| chain[..index].contains(&chain[index]))
 }
@@ -103,21 +125,46 @@ impl Engine {
         }
         let mut verdict = Ok(());
         for Advert { destination, route } in routes.adverts {
+            if routes.availability
+                && route.as_ref().is_some_and(|route| self.learn_hints(peer, &destination, route))
+            {
+                continue;
+            }
             let checked = route.map(|route| self.check_route(peer, &destination, route)).transpose();
             let route = checked.unwrap_or_else(|violation| {
                 verdict = Err(violation);
                 None
             });
             let withdrawn = route.is_none();
-            if self.learn(peer, &destination, route) && !routes.availability {
+            let changed = self.learn(peer, &destination, route);
+            self.routes
+                .destinations
+                .get_mut(&destination)
+                .into_iter()
+                .for_each(|known| known.unshared_news = true);
+            if changed && !routes.availability {
                 self.advertise(destination);
                 self.restore_soon();
             } else if withdrawn {
                 self.forget_if_unused(&destination);
             }
         }
-        self.on_availability_changed(|_, _| true);
+        self.on_availability_changed(|known| known.unshared_news);
         verdict
+    }
+
+    /// False if more than the hints are new.
+    fn learn_hints(&mut self, from: PeerId, destination: &DomainId, advertised: &AdvertisedRoute) -> bool {
+        let Some(known) = self.routes.destinations.get_mut(destination) else { return false };
+        let is_it = |route: &Route| {
+            route.peer == from
+                && same(&route.chain, &advertised.chain)
+                && same(&route.prefixes, &advertised.prefixes)
+        };
+        let Some(index) = known.routes.iter().position(is_it) else { return false };
+        known.routes[index].update_hints(&self.peers[from], &advertised.hints);
+        known.unshared_news |= known.may_share(&known.routes[index]);
+        true
     }
 
     fn check_route(
@@ -128,7 +175,7 @@ impl Engine {
     ) -> Result<AdvertisedRoute, Violation> {
         let (peer, chain) = (&self.peers[from], &route.chain);
         let known = self.routes.to(to).iter().find(|route| route.peer == from);
-        if known.is_some_and(|known| known.chain == *chain) {
+        if known.is_some_and(|known| same(&known.chain, chain)) {
             return Ok(route);
         }
         if chain.first() != Some(&peer.name)
@@ -158,17 +205,15 @@ impl Engine {
         let AdvertisedRoute { chain, prefixes, hints } = advertised;
         if let Some(route) = self.routes.through(destination, from) {
             let was_shut = route.hints.iter().all(|(_, slots)| slots.is_empty());
-            let changed = !(Arc::ptr_eq(&route.chain, &chain) || route.chain == chain)
-                || route.prefixes != prefixes
-                || was_shut;
+            let changed = !same(&route.chain, &chain) || !same(&route.prefixes, &prefixes) || was_shut;
             (route.accepted, route.chain, route.prefixes) = (peer.policy.accept(&prefixes), chain, prefixes);
-            route.update_hints(peer, hints);
+            route.update_hints(peer, &hints);
             return changed;
         }
         let unknown = peer.links().iter().map(|link| (link.id, SlotSet::EMPTY)).collect();
         let mut route =
             Route { peer: from, accepted: peer.policy.accept(&prefixes), chain, prefixes, hints: unknown };
-        route.update_hints(peer, hints);
+        route.update_hints(peer, &hints);
         self.routes.destinations.entry(destination.clone()).or_default().routes.push(route);
         peer.session.iter_mut().for_each(|session| session.routes += 1);
         true

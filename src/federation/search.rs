@@ -221,7 +221,7 @@ impl Engine {
         visit.backtracks_left -= reply.backtracks;
         visit.backtracks_spent += reply.backtracks;
         if let Some(route) = self.routes.through(&visit.query.destination.domain, peer) {
-            route.update_hints(&self.peers[peer], reply.hints);
+            route.update_hints(&self.peers[peer], &reply.hints);
         }
         self.explain(visit.id.lightpath, |engine| {
             match (&reply.outcome, &engine.peers[peer].name, reply.backtracks) {

@@ -69,10 +69,10 @@ pub struct Arguments {
     /// The mean time to mend a cut
     #[arg(long, value_name = "SECONDS", default_value_t = 600.0, requires = "failure_rate", value_parser = real(0.001, 1e8))]
     repair_time: f64,
-    /// For federated: the detour that each round allows [default: 0,1,2,4,8,32, and no 0 for a route of up to three domains]
+    /// For federated: the detour that each round allows [default: 0,1,2,4,8,16, and no 0 for a route of up to three domains]
     #[arg(long, alias = "detours", value_name = "N,N", value_delimiter = ',')]
     rounds: Vec<i64>,
-    /// Per request [default: 4096 for federated, 32 for paper]
+    /// Per request [default: 1024 for federated, 32 for paper]
     #[arg(long, value_name = "N", value_parser = whole::<u32>(0, MAX_BACKTRACKS.into()))]
     backtracks: Option<u32>,
     /// How often OBGP sends changes to its neighbours [default: 30]

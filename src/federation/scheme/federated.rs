@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 
 use super::*;
-use crate::federation::MAX_BACKTRACKS;
 
 pub struct Federated;
 
@@ -16,8 +15,8 @@ impl Rules for Federated {
     /// few, so a round without any detour would mostly add messages.
     fn tuning(&self, wishes: &Wishes) -> Tuning {
         let (detours, near) =
-            wishes.detours.clone().map_or((vec![0, 1, 2, 4, 8, 32], 3), |detours| (detours, 0));
-        let backtracks = wishes.backtracks.unwrap_or(MAX_BACKTRACKS);
+            wishes.detours.clone().map_or((vec![0, 1, 2, 4, 8, 16], 3), |detours| (detours, 0));
+        let backtracks = wishes.backtracks.unwrap_or(1024);
         Tuning { detours, near, backtracks, ..Tuning::bare(Scheme::Federated) }
     }
 
