@@ -1,6 +1,7 @@
 //! One PCEP client on loopback, asking for paths between all pairs of nobel-eu's nodes.
 
-use std::net::IpAddr;
+use std::io::{Read, Write};
+use std::net::{IpAddr, TcpListener, TcpStream};
 use std::time::{Duration, Instant};
 
 use lightfed::internal::Config;
@@ -11,6 +12,7 @@ use crate::measure::*;
 
 /// Requests that are out at once.
 const WINDOW: usize = 256;
+const SINGLES: usize = 20_000;
 
 /// Every answer must be a path.
 async fn exchange(
@@ -42,6 +44,21 @@ async fn exchange(
     Ok(start.elapsed())
 }
 
+/// What the machine takes to carry a request and its reply, with no PCE at all.
+fn bare_round_trips() -> Outcome<Vec<Duration>> {
+    let listener = TcpListener::bind("127.0.0.1:0")?;
+    let mut client = TcpStream::connect(listener.local_addr()?)?;
+    let (server, _) = listener.accept()?;
+    std::thread::spawn(move || std::io::copy(&mut &server, &mut &server));
+    let round_trip = |_| {
+        let (start, mut message) = (Instant::now(), [0; 64]);
+        client.write_all(&message)?;
+        client.read_exact(&mut message)?;
+        Ok(start.elapsed())
+    };
+    (0..SINGLES).map(round_trip).collect()
+}
+
 pub async fn run() -> Outcome {
     let dir = folder("")?;
     init_lab(dir.path(), "--topology nobel-eu --single-domain --wavelengths 80")?;
@@ -62,10 +79,11 @@ pub async fn run() -> Outcome {
     row("PCEP, idle", format!("{:.1} MB", memory()?));
 
     let mut times = Vec::new();
-    for number in 0..20_000 {
+    for number in 0..SINGLES {
         times.push(exchange(&mut connection, &pairs, number..number + 1, 1).await?);
     }
     row("PCEP, one request at a time", spread(times));
+    row("A bare TCP echo on loopback, for scale", spread(bare_round_trips()?));
 
     for (count, repeats) in [(100_000, REPEATS), (1_000_000, 1)] {
         let mut rates = Vec::new();
