@@ -7,7 +7,8 @@
 use smallvec::SmallVec;
 
 use super::distances::Distances;
-use super::message::{DeadEnd, Lesson, MAX_DEAD_ENDS};
+use super::leads::Lead;
+use super::message::{DeadEnd, Lesson, MAX_CHAIN, MAX_DEAD_ENDS};
 use super::scheme::Spreading;
 use super::search::Visit;
 use super::{Engine, PeerId};
@@ -29,16 +30,22 @@ impl Engine {
 
         let memo = self.memos.by_id.get(&visit.id);
         let (mut onward, mut back) = (SmallVec::new(), SmallVec::<[_; 8]>::new());
-        for route in self.routes.to(&query.destination.domain) {
-            let peer = &self.peers[route.peer].name;
-            if !route.is_open(&self.peers) || *peer == query.source.domain || query.avoid.contains(peer) {
+        let to = &query.destination.domain;
+        for lead in
+            self.routes.to(to).iter().map(Lead::along).chain(self.routes.bypasses(&self.peers, to, MAX_CHAIN))
+        {
+            let peer = &self.peers[lead.peer];
+            if !lead.is_accepted()
+                || !peer.open
+                || peer.name == query.source.domain
+                || query.avoid.contains(&peer.name)
+            {
                 continue;
             }
             let mut free = SlotSet::EMPTY;
-            route.hints.iter().for_each(|(link, _)| free |= &self.domain.free(*link, Way::Out, &visit.need));
-            let (ways, least) =
-                (if route.peer == asker { &mut back } else { &mut onward }, route.chain.len() as u8);
-            match memo.and_then(|memo| memo.distances(route.peer)) {
+            peer.links().iter().for_each(|link| free |= &self.domain.free(link.id, Way::Out, &visit.need));
+            let (ways, least) = (if lead.peer == asker { &mut back } else { &mut onward }, lead.len as u8);
+            match memo.and_then(|memo| memo.distances(lead.peer)) {
                 Some(beyond) => ways.extend(
                     beyond.0.iter().map(|(far, slots)| (far.saturating_add(1).max(least), slots & &free)),
                 ),

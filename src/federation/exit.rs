@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::leads::Lead;
 use super::routes::Route;
 use super::scheme::Spreading;
 use super::search::Visit;
@@ -16,12 +17,13 @@ use crate::topology::DomainId;
 /// Slots at some of the domain's ports.
 pub(super) type PortSlots = SmallVec<[(Port, SlotSet); 1]>;
 
-/// A neighbour that has a route to the destination.
+/// A neighbour that may lead to the destination.
 pub(super) struct Exit {
     pub peer: PeerId,
     pub preference: i32,
     pub order: usize,
     pub route_len: usize,
+    pub bypass: bool,
     /// Where its border links lie among [`Exits::links`].
     links: Range<usize>,
     pub usable: bool,
@@ -67,67 +69,72 @@ impl Engine {
     /// The exit that the scheme likes best, with the slots that are usable on its links, or why there is none.
     pub(super) fn choose_exit(&mut self, visit: &Visit) -> Result<(Exit, PortSlots), Cause> {
         let (memo, query) = (self.memos.by_id.get(&visit.id), &*visit.query);
-        let fixed = self.fixed_route(visit);
-        let known =
-            if query.via.is_empty() { self.routes.to(&query.destination.domain) } else { fixed.as_slice() };
+        let (fixed, to, hops) =
+            (self.fixed_route(visit), &query.destination.domain, usize::from(visit.hops_left));
+        let known = if query.via.is_empty() { self.routes.to(to) } else { fixed.as_slice() };
+        let bypasses = if query.via.is_empty() && self.spreading == Spreading::Replies {
+            self.routes.bypasses(&self.peers, to, hops)
+        } else {
+            Vec::new()
+        };
         let Exits { exits, links } = &mut self.exits;
         exits.clear();
         links.clear();
 
         // An exit that has been tried has given its own cause.
-        let (mut routes, mut cause, mut entering) =
-            (SmallVec::<[&Route; 8]>::new(), Cause::NoRoute, SlotSet::EMPTY);
+        let (mut leads, mut cause, mut entering) =
+            (SmallVec::<[Lead; 8]>::new(), Cause::NoRoute, SlotSet::EMPTY);
         visit.entries.iter().for_each(|(_, slots)| entering |= slots);
-        for route in known.iter().filter(|route| route.chain.len() <= usize::from(visit.hops_left)) {
-            let peer = &self.peers[route.peer];
+        for lead in known.iter().map(Lead::along).filter(|lead| lead.len <= hops).chain(bypasses) {
+            let peer = &self.peers[lead.peer];
             if !peer.open || visit.chain.iter().rev().any(|domain| *domain == peer.name) {
                 continue;
             }
-            if route.accepted.is_none() {
+            if !lead.is_accepted() {
                 cause = cause.max(Cause::Policy);
                 continue;
             }
             if query.avoid.contains(&peer.name) {
                 continue;
             }
-            let distances = memo.and_then(|memo| memo.distances(route.peer));
+            let distances = memo.and_then(|memo| memo.distances(lead.peer));
             let mut tried = distances.is_some();
-            for (link, _) in &route.hints {
-                let mut free = self.domain.free(*link, Way::Out, &visit.need);
+            for link in peer.links() {
+                let mut free = self.domain.free(link.id, Way::Out, &visit.need);
                 free &= &entering;
-                if let Some(offered) = memo.and_then(|memo| memo.offered(*link)) {
+                if let Some(offered) = memo.and_then(|memo| memo.offered(link.id)) {
                     free -= offered;
                     tried = true;
                 }
                 if let Some(distances) = distances {
                     free &= distances.within(visit.hops_left.saturating_sub(1));
                 }
-                links.push((Port::Border(*link), free));
+                links.push((Port::Border(link.id), free));
             }
             cause = if tried { cause } else { Cause::NoWavelength };
-            routes.push(route);
+            leads.push(lead);
         }
         self.domain.reach(&visit.need, &visit.entries, links);
 
-        for route in routes {
-            let (peer, start) = (&self.peers[route.peer], exits.last().map_or(0, |exit| exit.links.end));
-            let (mut likely, mut usable) = (SlotSet::EMPTY, false);
-            for ((_, hint), (_, slots)) in route.hints.iter().zip(&links[start..]) {
+        for Lead { peer: id, len, route } in leads {
+            let (peer, start) = (&self.peers[id], exits.last().map_or(0, |exit| exit.links.end));
+            let (own, mut likely) = (start..start + peer.links().len(), SlotSet::EMPTY);
+            let hints = route.map_or(&[][..], |route| &route.hints);
+            for ((_, hint), (_, slots)) in hints.iter().zip(&links[start..]) {
                 likely |= &(&hint.clone().starts(visit.need.width) & slots);
-                usable |= !slots.is_empty();
             }
             exits.push(Exit {
-                peer: route.peer,
+                peer: id,
                 preference: peer.policy.preference,
                 order: peer.order,
-                route_len: route.chain.len(),
-                links: start..start + route.hints.len(),
-                usable,
+                route_len: len,
+                bypass: route.is_none(),
+                usable: links[own.clone()].iter().any(|(_, slots)| !slots.is_empty()),
+                links: own,
                 likely,
-                route_free: if self.spreading == Spreading::Replies {
-                    SlotSet::EMPTY
-                } else {
-                    route.free(&self.domain)
+                route_free: match route {
+                    Some(route) if self.spreading != Spreading::Replies => route.free(&self.domain),
+                    _ => SlotSet::EMPTY,
                 },
             });
         }

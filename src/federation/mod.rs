@@ -21,6 +21,7 @@ mod explain;
 mod history;
 mod ids;
 mod keys;
+mod leads;
 mod lightpath;
 mod memo;
 pub mod message;

@@ -163,7 +163,11 @@ impl Engine {
         }
         self.explain(visit.id.lightpath, |engine| {
             let usable: usize = usable.iter().map(|(_, slots)| slots.len()).sum();
-            format!("try {}: its route has {} domain(s); {usable} channel(s) get there, and its hint has {} of them", engine.peers[exit.peer].name, exit.route_len, exit.likely.len())
+            let peer = &engine.peers[exit.peer].name;
+            if exit.bypass {
+                return format!("try {peer}: it has no route, but may be a bypass; {usable} channel(s) get there");
+            }
+            format!("try {peer}: its route has {} domain(s); {usable} channel(s) get there, and its hint has {} of them", exit.route_len, exit.likely.len())
         });
         let Some(spent) = self.spent_at(&visit, &usable) else {
             self.explain(visit.id.lightpath, |_| "the way there is past the limit already".into());

@@ -2,6 +2,7 @@
 //! `live` use real sockets, TLS and stores.
 
 mod brpc;
+mod bypasses;
 mod circuits;
 mod cuts;
 mod dead_ends;

@@ -4,7 +4,7 @@ use crate::spectrum::SlotSet;
 
 const LINE: &str = "a b 1, b m 1, m z 1";
 
-fn set(net: &mut Net, domain: &str, peer: &str, change: impl FnOnce(&mut Policy)) {
+pub fn set(net: &mut Net, domain: &str, peer: &str, change: impl FnOnce(&mut Policy)) {
     let policy = |pce: &mut Settings| {
         change(&mut pce.peers.iter_mut().find(|(name, _)| name.as_str() == peer).unwrap().1)
     };
