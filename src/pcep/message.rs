@@ -141,8 +141,13 @@ impl Message {
     }
 
     /// `about` is the RP or SRP that it concerns, if any.
+    ///
+    /// FRR's pathd stops reading its session at a PCErr that does not begin with the error. It speaks only segment
+    /// routing, so that refusal comes twice: alone, and then with what it concerns. RFC 5440, 6.7 allows such a list.
     pub fn error(about: Option<Body>, code: Code) -> Self {
-        Self::new(Kind::ERROR, about.into_iter().chain([Body::Error(code, Vec::new())]))
+        let error = || Body::Error(code, Vec::new());
+        let alone = (code == Code::SET_UP_TYPE && about.is_some()).then(error);
+        Self::new(Kind::ERROR, alone.into_iter().chain(about).chain([error()]))
     }
 
     pub fn bodies(&self) -> impl Iterator<Item = &Body> {

@@ -217,6 +217,16 @@ fn a_request_that_lacks_something_gets_its_own_error_and_spares_the_others() {
 }
 
 #[test]
+fn a_refusal_of_segment_routing_begins_with_the_error_and_others_with_the_request() {
+    let (rp, error) =
+        (Body::Rp(Rp { flags: 0, id: 5, tlvs: Vec::new() }), |code| Body::Error(code, Vec::new()));
+    let bodies = |code| Message::error(Some(rp.clone()), code).bodies().cloned().collect::<Vec<_>>();
+
+    assert_eq!(bodies(Code(21, 1)), [error(Code(21, 1)), rp.clone(), error(Code(21, 1))]);
+    assert_eq!(bodies(Code(6, 3)), [rp.clone(), error(Code(6, 3))]);
+}
+
+#[test]
 fn label_sets_come_as_lists_ranges_and_bitmaps() {
     let grid = Grid::default();
     let label = |slot| grid.label(Channel::single(slot)).0 as u32;

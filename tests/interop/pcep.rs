@@ -141,20 +141,20 @@ fn frr_pathd_synchronises_is_refused_segment_routing_and_stays_up() {
     eventually("zebra listens", || dir.path().join("zserv").exists());
     let mut pathd = frr("pathd", &pathd, "-M pathd_pcep");
 
-    // Keepalives that follow the refusal show that the session outlives it.
+    // A client that stopped reading at the refusal would close the session at its dead timer, after 8 s.
     let refused = format!("tcp.srcport == {port} && pcep.error.type == 21");
     let log = || std::fs::read_to_string(lab.path("d1/pce.log")).unwrap();
     eventually("pathd has synchronised", || log().contains("PCEP client synchronised"));
-    capture.finish(&format!("tcp.srcport == {port} && pcep.msg == 2 && tcp.time_relative > 5"));
+    capture.finish(&format!("tcp.srcport == {port} && pcep.msg == 2 && tcp.time_relative > 12"));
     capture.expect(
         &refused,
         "pcep.obj.rp.requested_id_number pcep.error.type pcep.error.value",
-        "0x00000001|21|1",
+        "0x00000001|21,21|1,1",
     );
     let session = output(
         &format!("vtysh --vty_socket {} -d pathd -c", dir.path().display()),
         &["show sr-te pcep session"],
     );
-    assert!(session.contains("Session Status UP"), "{session}");
+    assert!(session.contains("Session Status UP"), "{session}\n{}", log());
     assert!(pathd.0.try_wait().unwrap().is_none() && !log().contains("PCEP session down"), "{}", log());
 }
