@@ -1,20 +1,29 @@
 """Drives the page in headless Chromium: web.py STORY URL FOLDER_FOR_SCREENSHOTS"""
 
 import itertools
+import re
 import shutil
 import sys
 
 from playwright.sync_api import expect, sync_playwright
 
 
+# A step of the replay is over sooner than Playwright looks again, so the page keeps watch itself.
+NOTE_BACKTRACK = """(map) => new MutationObserver(() => {
+    const line = map.querySelector("line.backtrack");
+    if (line) map.dataset.backtrack = line.textContent;
+}).observe(map, { childList: true })"""
+
+
 def lab(page):
     expect(page.locator("#federation circle")).to_have_count(5)
+    page.locator("#federation").evaluate(NOTE_BACKTRACK)
     # Past the menu of domains, and the two of endpoints.
     for _ in range(4):
         page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.locator("#outcome")).to_contain_text("Lit on d1 › d2 › d3 › d4 › d5")
-    page.wait_for_selector("#federation line.backtrack", state="attached")
+    expect(page.locator("#federation")).to_have_attribute("data-backtrack", re.compile("d3"))
     expect(page.locator("#events")).to_contain_text("backtrack to d3")
     expect(page.locator("#federation line.chosen")).to_have_count(4)
     expect(page.locator("#spectrum rect.chosen").first).to_be_attached()
@@ -62,6 +71,8 @@ with sync_playwright() as playwright:
     page.on("dialog", trouble.append)
     page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
     page.on("request", lambda request: request.url.startswith(url) or trouble.append(request.url))
+    # A stream of events that is slow to open must cost the page none of them.
+    page.route("**/api/events", lambda route: (page.wait_for_timeout(1000), route.continue_()))
     page.goto(url)
     for _ in {"lab": lab, "hostile": hostile, "fifty": fifty}[story](page):
         page.screenshot(path=f"{folder}/{story}.png", full_page=True)

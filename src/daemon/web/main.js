@@ -14,6 +14,8 @@ import { showEvents, showPaths, showPeers, showSpectrum } from "./tables.js";
 const STEP_MS = 450;
 const MOST_STEPS = 60;
 const MOST_EVENTS = 200;
+/** A proxy that buffers may hold the stream of events back for good. */
+const STREAM_PATIENCE_MS = 5000;
 
 /** @type {State} */
 let state = { view: null };
@@ -158,7 +160,8 @@ select("domain").addEventListener("change", refresh);
  */
 const insert = (list, event) => list.splice(list.findLastIndex((other) => other.time <= event.time) + 1, 0, event);
 
-new EventSource("api/events").addEventListener("message", ({ data }) => {
+const stream = new EventSource("api/events");
+stream.addEventListener("message", ({ data }) => {
   /** @type {Happening} */
   const event = JSON.parse(data);
   const travels = event.kind === "sent" && ["search", "backtrack"].includes(event.detail);
@@ -174,6 +177,11 @@ setInterval(() => {
   drawFederation();
 }, STEP_MS);
 
+// What happens before the stream opens is never told, so the page waits for it.
+await new Promise((resolve) => {
+  for (const outcome of ["open", "error"]) stream.addEventListener(outcome, resolve);
+  setTimeout(resolve, STREAM_PATIENCE_MS);
+});
 for (let tick = 0; ; tick++) {
   if (stale || tick % 10 === 0) await refresh();
   await new Promise((resolve) => setTimeout(resolve, 300));
