@@ -31,9 +31,7 @@ impl Engine {
         let memo = self.memos.by_id.get(&visit.id);
         let (mut onward, mut back) = (SmallVec::new(), SmallVec::<[_; 8]>::new());
         let to = &query.destination.domain;
-        for lead in
-            self.routes.to(to).iter().map(Lead::along).chain(self.routes.bypasses(&self.peers, to, MAX_CHAIN))
-        {
+        for lead in self.routes.to(to).iter().map(Lead::along).chain(self.bypasses(query, MAX_CHAIN)) {
             let peer = &self.peers[lead.peer];
             if !lead.is_accepted()
                 || !peer.open

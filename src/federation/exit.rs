@@ -72,11 +72,7 @@ impl Engine {
         let (fixed, to, hops) =
             (self.fixed_route(visit), &query.destination.domain, usize::from(visit.hops_left));
         let known = if query.via.is_empty() { self.routes.to(to) } else { fixed.as_slice() };
-        let bypasses = if query.via.is_empty() && self.spreading == Spreading::Replies {
-            self.routes.bypasses(&self.peers, to, hops)
-        } else {
-            Vec::new()
-        };
+        let bypasses = self.bypasses(query, hops);
         let Exits { exits, links } = &mut self.exits;
         exits.clear();
         links.clear();

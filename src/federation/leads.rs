@@ -4,10 +4,9 @@
 //! neighbours, it hears only chains that come through here, and has none to advertise back. It may still be a
 //! *bypass*: a way around a full link, to a domain that has a longer route.
 
-use super::PeerId;
-use super::peer::Peers;
-use super::routes::{Route, RouteTable};
-use crate::topology::DomainId;
+use super::routes::Route;
+use super::scheme::Spreading;
+use super::{Engine, PeerId, Query};
 
 /// A bypass counts as this many domains longer than the shortest route. Most lead nowhere, so they are left to the
 /// last of the default rounds.
@@ -34,23 +33,23 @@ impl<'a> Lead<'a> {
     }
 }
 
-impl RouteTable {
+impl Engine {
     /// The bypasses that count as no more than `hops` domains. A neighbour is one only if it has a route to
-    /// another neighbour, which rules out stubs and those that refuse transit. A filter on its prefixes rules it out
-    /// too, since there is no route to check.
-    pub fn bypasses<'a>(&'a self, peers: &'a Peers, to: &DomainId, hops: usize) -> Vec<Lead<'a>> {
-        if hops <= BYPASS_DETOUR {
+    /// another neighbour, which rules out stubs and those that refuse transit.
+    pub(super) fn bypasses(&self, query: &Query, hops: usize) -> Vec<Lead<'static>> {
+        if hops <= BYPASS_DETOUR || self.spreading != Spreading::Replies || !query.via.is_empty() {
             return Vec::new();
         }
-        let open = self.to(to).iter().filter(|route| route.is_open(peers));
+        let (to, peers) = (&query.destination.domain, &self.peers);
+        let open = self.routes.to(to).iter().filter(|route| route.is_open(peers));
         let Some(len) = open.map(|route| route.chain.len() + BYPASS_DETOUR).min().filter(|len| *len <= hops)
         else {
             return Vec::new();
         };
-        let advertises = |peer, domain| self.to(domain).iter().any(|route| route.peer == peer);
+        let advertises = |peer, domain| self.routes.to(domain).iter().any(|route| route.peer == peer);
         let is_bypass = |peer: &PeerId| {
             !advertises(*peer, to)
-                && peers[*peer].policy.accept_prefixes.is_none()
+                && self.may_leave_by(*peer, to)
                 && peers.iter().any(|(id, other)| id != *peer && advertises(*peer, &other.name))
         };
         peers.up().filter(is_bypass).map(|peer| Lead { peer, len, route: None }).collect()
