@@ -7,7 +7,6 @@ import sys
 
 from playwright.sync_api import expect, sync_playwright
 
-
 # A step of the replay is over sooner than Playwright looks again, so the page keeps watch itself.
 NOTE_BACKTRACK = """(map) => new MutationObserver(() => {
     const line = map.querySelector("line.backtrack");
