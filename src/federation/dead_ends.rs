@@ -9,7 +9,6 @@ use smallvec::SmallVec;
 use super::distances::Distances;
 use super::leads::Lead;
 use super::message::{DeadEnd, Lesson, MAX_CHAIN, MAX_DEAD_ENDS};
-use super::scheme::Spreading;
 use super::search::Visit;
 use super::{Engine, PeerId};
 use crate::domain::Way;
@@ -19,7 +18,7 @@ impl Engine {
     /// For the asker of a visit that has run out of exits.
     pub(super) fn lesson(&self, visit: &mut Visit, asker: PeerId) -> Option<Box<Lesson>> {
         let query = &*visit.query;
-        if self.spreading != Spreading::Replies || !query.via.is_empty() {
+        if !self.explores(query) {
             return None;
         }
         let mut dead_ends = std::mem::take(&mut visit.dead_ends);

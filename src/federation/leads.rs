@@ -34,10 +34,16 @@ impl<'a> Lead<'a> {
 }
 
 impl Engine {
+    /// Whether a search finds its own way and learns from replies. Only such a one has bypasses and dead ends.
+    #[inline]
+    pub(super) fn explores(&self, query: &Query) -> bool {
+        self.spreading == Spreading::Replies && query.via.is_empty()
+    }
+
     /// The bypasses that count as no more than `hops` domains. A neighbour is one only if it has a route to
     /// another neighbour, which rules out stubs and those that refuse transit.
     pub(super) fn bypasses(&self, query: &Query, hops: usize) -> Vec<Lead<'static>> {
-        if hops <= BYPASS_DETOUR || self.spreading != Spreading::Replies || !query.via.is_empty() {
+        if hops <= BYPASS_DETOUR || !self.explores(query) {
             return Vec::new();
         }
         let (to, peers) = (&query.destination.domain, &self.peers);
