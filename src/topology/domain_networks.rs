@@ -10,6 +10,7 @@ use super::network::{BorderSpec, BordersPerPeer, LinkSpec, Network, NodeSpec};
 use crate::spectrum::Grid;
 use crate::text::limits::check_size;
 use crate::text::{DomainId, Namer, Problem};
+use super::pool::Pool;
 
 /// The one endpoint of a site that has no interior of its own.
 const CORE: &str = "core";
@@ -29,7 +30,7 @@ impl Topology {
         self.check_federation()?;
         let mut networks = Vec::new();
         for (site, borders) in self.sites.iter().zip(self.borders_of_each_site()) {
-            let mut network = network_of(site, borders)?;
+            let mut network = network_of(site, borders, self.core_regenerators)?;
             set_grid(&mut network, grid);
             network.optics = self.optics.clone();
             for node in &mut network.nodes {
@@ -39,6 +40,29 @@ impl Topology {
             networks.push(network);
         }
         Ok(networks)
+    }
+
+    /// Gives each site a pool of regenerators at its core. In an interior that is the node named
+    /// `core`, or else the first endpoint. A pool that the file describes stays as it is.
+    pub fn add_pools_at_cores(&mut self, count: u32) {
+        self.core_regenerators = count;
+        for interior in self.sites.iter_mut().flat_map(|site| &mut site.interior) {
+            let nodes = interior.nodes();
+            let named = nodes.iter().position(|node| node.name.as_str() == CORE);
+            if let Some(core) = named.or(nodes.iter().position(|node| node.endpoint)) {
+                interior.add_pool(core, count);
+            }
+        }
+    }
+
+    /// The same, at every node of every interior.
+    pub fn add_pools_at_all_nodes(&mut self, count: u32) {
+        self.core_regenerators = count;
+        for interior in self.sites.iter_mut().flat_map(|site| &mut site.interior) {
+            for node in 0..interior.nodes().len() {
+                interior.add_pool(node, count);
+            }
+        }
     }
 
     fn borders_of_each_site(&self) -> Vec<Vec<Border<'_>>> {
@@ -61,16 +85,17 @@ impl Topology {
 }
 
 /// A site without an interior gets a core and a node for each border link, in a full mesh.
-fn network_of(site: &Site, borders: Vec<Border>) -> Result<Network, Problem> {
+fn network_of(site: &Site, borders: Vec<Border>, regenerators: u32) -> Result<Network, Problem> {
     let mut network = Network::default();
     let mut node_names = Namer::default();
     if let Some(interior) = &site.interior {
         network.nodes = interior.nodes().to_vec();
         network.links = interior.links.clone();
     } else {
-        network
-            .nodes
-            .push(NodeSpec::endpoint(node_names.name(CORE)));
+        network.nodes.push(NodeSpec {
+            regenerators: Pool::of(regenerators),
+            ..NodeSpec::endpoint(node_names.name(CORE))
+        });
     }
 
     let mut per_peer = BordersPerPeer::default();

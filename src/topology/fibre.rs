@@ -21,6 +21,8 @@ pub struct Fibre {
     pub spans: [Vec<Span>; 2],
     /// The ROADMs at the ends of the same two ways.
     pub line_ends: [Option<Box<LineEnds>>; 2],
+    /// Of a border link: this domain regenerates all its light, at the link's site.
+    pub is_regenerated: bool,
 }
 
 impl Fibre {
@@ -34,7 +36,13 @@ impl Fibre {
             risk_groups: Vec::new(),
             barred: SlotSet::EMPTY,
             spans: Default::default(),
+            is_regenerated: false,
         }
+    }
+
+    /// A link of no length joins two nodes of one site.
+    pub fn is_patch_cord(&self) -> bool {
+        self.km == Some(0.0)
     }
 
     /// The length in whole kilometres, or 1 where the length is unknown.

@@ -19,6 +19,8 @@ pub struct Topology {
     pub wavelengths: Option<u16>,
     /// Every domain has the same optics.
     pub optics: Optics,
+    /// The regenerators of each site that has no interior.
+    pub core_regenerators: u32,
     /// What was dropped or assumed in reading the file.
     pub warnings: Vec<Problem>,
     pub reading: Reading,
@@ -98,6 +100,7 @@ impl Topology {
             },
             edges,
             wavelengths: None,
+ core_regenerators: 0,
             optics: Optics::default(),
             warnings,
         };

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::network::{LinkSpec, NodeSpec};
 use crate::text::Name;
+use super::pool::Pool;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Interior {
@@ -42,6 +43,14 @@ impl Interior {
         } else {
             self.positions.insert(node.name.clone(), self.nodes.len());
             self.nodes.push(node);
+        }
+    }
+
+    /// Does nothing if the node at this position has a pool.
+    pub(super) fn add_pool(&mut self, position: usize, count: u32) {
+        let pool = &mut self.nodes[position].regenerators;
+        if *pool == Pool::default() {
+            *pool = Pool::of(count);
         }
     }
 

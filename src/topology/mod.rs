@@ -17,6 +17,7 @@ mod network_file;
 mod one_network;
 mod optics;
 mod pairing;
+mod pool;
 mod position;
 mod span_noise;
 
@@ -44,6 +45,7 @@ pub use network_file::{
     GridTable, peers_in_network, read_network, read_network_with, write_grid, write_network,
 };
 pub use optics::{Optics, Span};
+pub use pool::Pool;
 pub use span_noise::FullLoad;
 
 use crate::text::Problem;

@@ -1,6 +1,7 @@
 //! One operator's network, as its file describes it.
 
 use std::net::IpAddr;
+use petgraph::unionfind::UnionFind;
 
 use ipnet::IpNet;
 use rustc_hash::FxHashMap;
@@ -9,6 +10,7 @@ use super::fibre::Fibre;
 use super::optics::Optics;
 use crate::spectrum::{Grid, SlotSet};
 use crate::text::{DomainId, Name, limits};
+use super::pool::Pool;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Network {
@@ -34,6 +36,7 @@ pub struct NodeSpec {
     pub fan_out: Option<u32>,
     /// How many lightpaths the node's packet layer can end. `None` is none: it cannot groom.
     pub ports: Option<u32>,
+    pub regenerators: Pool,
 }
 
 /// A fibre pair between two of the network's nodes, given by their positions in `nodes`.
@@ -51,6 +54,18 @@ pub struct BorderSpec {
     pub fibre: Fibre,
 }
 
+impl Network {
+    /// Whether a node has a pool, or patch cords join it to a node that has one.
+    pub(super) fn has_pool_at_site_of(&self, node: usize) -> bool {
+        let mut sites = UnionFind::new(self.nodes.len());
+        for link in self.links.iter().filter(|link| link.fibre.is_patch_cord()) {
+            sites.union(link.ends[0], link.ends[1]);
+        }
+        let mut nodes = self.nodes.iter().enumerate();
+        nodes.any(|(other, spec)| spec.regenerators.count > 0 && sites.equiv(node, other))
+    }
+}
+
 impl NodeSpec {
     /// A node that light only passes through.
     pub fn transit(name: Name) -> Self {
@@ -62,6 +77,7 @@ impl NodeSpec {
             transponders: None,
             fan_out: None,
             ports: None,
+            regenerators: Pool::default(),
         }
     }
 

@@ -8,6 +8,7 @@ use super::interior::Interior;
 use super::network::{LinkSpec, Network, NodeSpec};
 use crate::spectrum::Grid;
 use crate::text::{DomainId, Name, Namer};
+use super::pool::Pool;
 
 impl Topology {
     /// The whole topology as one network, and each site's endpoints in it. A site without an
@@ -67,7 +68,10 @@ impl Topology {
                     });
                 }
             } else {
-                nodes.push(NodeSpec::endpoint(names.name(site.name.as_str())));
+                nodes.push(NodeSpec {
+                    regenerators: Pool::of(self.core_regenerators),
+                    ..NodeSpec::endpoint(names.name(site.name.as_str()))
+                });
             }
             nodes_of_site[index] = first..nodes.len();
         }

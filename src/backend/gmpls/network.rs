@@ -8,7 +8,7 @@ use crate::ospf::{Database, FarEnd, NodeAdvert, ReportedLink, Transponder};
 use crate::service::Record;
 use crate::spectrum::SlotSet;
 use crate::text::{DomainId, Name};
-use crate::topology::{BorderSpec, Fibre, LinkSpec, Network, NodeSpec, read_network};
+use crate::topology::{BorderSpec, Fibre, LinkSpec, Network, NodeSpec, read_network, Pool};
 
 /// The network that was learnt last. A PCE needs it to place its lightpaths before ospfd has said
 /// anything.
@@ -108,6 +108,7 @@ pub fn known_nodes(before: &Network, database: &Database) -> BTreeMap<Ipv4Addr, 
 fn advertised_node(name: Name, advert: &NodeAdvert) -> NodeSpec {
     let counts = advert.transponders.iter().map(Transponder::available);
     NodeSpec {
+        regenerators: Pool::default(),
         name,
         endpoint: !advert.transponders.is_empty(),
         address: Some(advert.address.into()),

@@ -79,7 +79,7 @@ pub fn read(text: &str) -> Result<Topology, Problem> {
 fn read_site(file: TomlFile, table: &DomainTable) -> Result<Site, Problem> {
     check_size(table.node.len(), table.link.len())?;
     let mut interior = Interior::default();
-    add_nodes(file, &table.node, &mut interior)?;
+    add_nodes(file, &table.node, MAX_SLOTS, &mut interior)?;
     let mut link_names = Namer::default();
     add_links(file, &table.link, MAX_SLOTS, &mut link_names, &mut interior)?;
     let position = file.check_optional(table.position.as_ref(), |&[longitude, latitude]| {

@@ -12,6 +12,7 @@ use crate::spectrum::SlotSet;
 use crate::text::{Name, Namer, Problem, TomlFile};
 use crate::topology::interior::Interior;
 use crate::topology::network::{LinkSpec, NodeSpec};
+use crate::topology::pool::Pool;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -23,6 +24,44 @@ pub struct NodeTable {
     transponders: Option<u32>,
     fan_out: Option<NonZeroU32>,
     ports: Option<u32>,
+    regenerators: Option<u32>,
+    regenerator_tunes: Option<Spanned<SlotSet>>,
+    regenerator_modes: Option<Spanned<Vec<Name>>>,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum PoolError {
+    #[error("this describes the node's regenerators, but it has no `regenerators` key")]
+    NoPool,
+    #[error("`regenerator_tunes` lists some slots from 0 to {last}, as in \"0-3,7\"")]
+    Tunes { last: u16 },
+    #[error("`regenerator_modes` lists at least one mode; leave it out for any signal")]
+    NoMode,
+}
+
+impl NodeTable {
+    /// On a grid of so many slots.
+    fn pool(&self, file: TomlFile, slots: u16) -> Result<Pool, Problem> {
+        let tunes = file.check_optional(self.regenerator_tunes.as_ref(), |tunes| {
+            self.regenerators.ok_or(PoolError::NoPool)?;
+            if tunes.is_empty() || !tunes.is_subset(&SlotSet::range(0, slots)) {
+                return Err(PoolError::Tunes { last: slots - 1 });
+            }
+            Ok(tunes.clone())
+        })?;
+        let modes = file.check_optional(self.regenerator_modes.as_ref(), |modes| {
+            self.regenerators.ok_or(PoolError::NoPool)?;
+            if modes.is_empty() {
+                return Err(PoolError::NoMode);
+            }
+            Ok(modes.clone())
+        })?;
+        Ok(Pool {
+            count: self.regenerators.unwrap_or(0),
+            tunes,
+            modes,
+        })
+    }
 }
 
 /// Adds a node for each table. A table for a node that is there already, from GNPy's files, sets
@@ -30,6 +69,7 @@ pub struct NodeTable {
 pub fn add_nodes(
     file: TomlFile,
     tables: &[NodeTable],
+    slots: u16,
     interior: &mut Interior,
 ) -> Result<(), Problem> {
     check_nodes_differ(file, tables)?;
@@ -44,6 +84,7 @@ pub fn add_nodes(
             transponders: table.transponders,
             fan_out: table.fan_out.map(u32::from),
             ports: table.ports,
+            regenerators: table.pool(file, slots)?,
         });
     }
     Ok(())

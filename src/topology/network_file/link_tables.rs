@@ -59,6 +59,7 @@ macro_rules! fibre_table {
                     barred: read_slots(file, &self.barred, slots)?,
                     spans: [out, back],
                     line_ends: [read_line(file, &self.line)?, read_line(file, &self.return_line)?],
+                    is_regenerated: false,
                 })
             }
         }
@@ -66,7 +67,12 @@ macro_rules! fibre_table {
 }
 
 fibre_table!(LinkTable { name: Option<Spanned<Name>>, from: Spanned<Name>, to: Spanned<Name> });
-fibre_table!(BorderTable { name: Spanned<Name>, node: Spanned<Name>, peer: Spanned<DomainId> });
+fibre_table!(BorderTable {
+    name: Spanned<Name>,
+    node: Spanned<Name>,
+    peer: Spanned<DomainId>,
+    regenerate: Option<Spanned<bool>>
+});
 
 #[derive(Debug, thiserror::Error)]
 enum ValueError {

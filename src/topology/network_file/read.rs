@@ -15,6 +15,7 @@ use crate::topology::gnpy::{self, ReadFile};
 use crate::topology::interior::Interior;
 use crate::topology::network::{BorderSpec, BordersPerPeer, Network};
 use crate::topology::optics::Optics;
+use crate::topology::fibre::Fibre;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -108,7 +109,7 @@ pub fn read_network_with(
         optics = with_imported(optics, imported.optics, warnings);
         warnings.extend(check_band(grid, &optics));
     }
-    add_nodes(file, &tables.node, &mut interior)?;
+    add_nodes(file, &tables.node, grid.slots, &mut interior)?;
     add_links(
         file,
         &tables.link,
@@ -120,14 +121,39 @@ pub fn read_network_with(
     let prefixes = file.check_optional(tables.prefixes.as_ref(), |list| check_prefixes(list))?;
 
     let (nodes, links) = interior.into_nodes_and_links();
-    Ok(Network {
+    let network = Network {
         grid,
         optics,
         prefixes: prefixes.unwrap_or_default(),
         nodes,
         links,
         borders,
-    })
+    };
+    check_regenerated_borders(file, &tables.border, &network)?;
+    Ok(network)
+}
+
+/// Without a pool at its site, such a link could carry nothing.
+fn check_regenerated_borders(
+    file: TomlFile,
+    tables: &[BorderTable],
+    network: &Network,
+) -> Result<(), Problem> {
+    for (table, border) in tables.iter().zip(&network.borders) {
+        if let Some(key) = &table.regenerate
+            && *key.get_ref()
+            && !network.has_pool_at_site_of(border.node)
+        {
+            let link = &border.fibre.name;
+            let node = &network.nodes[border.node].name;
+            let message = format!("border link {link:?} is to be regenerated, but has no pool");
+            let help = format!(
+                "give `regenerators` to node {node:?}, or to one that links of 0 km join to it"
+            );
+            return Err(file.problem(key.span(), message).help(help));
+        }
+    }
+    Ok(())
 }
 
 fn import_gnpy(
@@ -204,7 +230,10 @@ fn read_borders(
         borders.push(BorderSpec {
             node: find_node(file, interior, name, &table.node)?,
             peer: peer.clone(),
-            fibre: table.fibre(file, name.clone(), slots)?,
+            fibre: Fibre {
+                is_regenerated: table.regenerate.as_ref().is_some_and(|key| *key.get_ref()),
+                ..table.fibre(file, name.clone(), slots)?
+            },
         });
     }
     Ok(borders)

@@ -7,6 +7,7 @@ use crate::text::quoted;
 use crate::topology::fibre::Fibre;
 use crate::topology::network::{LinkSpec, Network, NodeSpec};
 use crate::topology::optics::Span;
+use crate::topology::pool::Pool;
 
 pub fn write_network(network: &Network) -> String {
     let mut out = key("prefixes", list(network.prefixes.iter().map(quoted)));
@@ -53,7 +54,20 @@ fn write_node(table: &str, node: &NodeSpec) -> String {
     out += &optional_key("transponders", node.transponders);
     out += &optional_key("fan_out", node.fan_out);
     out += &optional_key("ports", node.ports);
+    out += &write_pool(&node.regenerators);
     out += &optional_key("address", node.address.map(quoted));
+    out
+}
+
+fn write_pool(pool: &Pool) -> String {
+    if *pool == Pool::default() {
+        return String::new();
+    }
+    let modes = pool.modes.as_ref();
+    let modes = modes.map(|modes| list(modes.iter().map(quoted)));
+    let mut out = key("regenerators", pool.count);
+    out += &optional_key("regenerator_tunes", pool.tunes.as_ref().map(quoted));
+    out += &optional_key("regenerator_modes", modes);
     out
 }
 
@@ -76,6 +90,9 @@ pub fn write_fibre(table: &str, fibre: &Fibre, ends: [(&str, &str); 2]) -> Strin
     }
     if !fibre.barred.is_empty() {
         out += &key("barred", list(fibre.barred.iter()));
+    }
+    if fibre.is_regenerated {
+        out += &key("regenerate", true);
     }
     let [spans, return_spans] = &fibre.spans;
     out += &write_spans("spans", spans);
