@@ -13,6 +13,8 @@ use super::{
 };
 use crate::spectrum::{Channel, Direction, Grid, SlotSet};
 use crate::text::{DomainId, Name};
+use super::regeneration::{Allowance, Arrivals, LaterSections};
+use super::segment::Light;
 
 pub trait BorderView {
     // What is there.
@@ -46,11 +48,23 @@ pub trait BorderView {
     /// `from`. The border links themselves are not looked at.
     fn reach(&mut self, need: &Need, from: &[(Port, SlotSet)], to: &mut [(Port, SlotSet)]);
 
+    /// The same for light that may be regenerated, which also keeps to the allowance's limits. Says
+    /// how the light can arrive at any of `to`.
+    fn spread(
+        &self,
+        need: &Need,
+        allowance: &Allowance,
+        from: &[(Port, SlotSet)],
+        entering: &Arrivals,
+        to: &mut [(Port, SlotSet)],
+    ) -> Arrivals;
+
     /// Those of `slots` that get from a border link to any endpoint.
     fn reach_any_endpoint(&mut self, link: LinkId, slots: SlotSet) -> SlotSet;
 
     /// For each of `from` and each of its slots, the cheapest way on to one of `to`, cheapest
     /// first. Under a limit a slot may have several ways, each dearer and better than the last.
+    /// A regenerator is dearer than any cost.
     fn cheapest(&mut self, need: &Need, from: &[(Port, SlotSet)], to: &[Egress]) -> &[Crossing];
 
     /// The cheapest way of all, and one channel on it.
@@ -68,7 +82,20 @@ pub trait BorderView {
 
     // Taking slots and giving them back.
 
-    /// Takes the channel on every fibre of the segment, border links included, or on none.
+    /// Gives each regenerator of a crossing's segment a free channel, and the last one of
+    /// `leaving`. False if there are no such channels.
+    #[must_use]
+    fn tune(
+        &self,
+        segment: &mut Segment,
+        entering: Channel,
+        leaving: &SlotSet,
+        need: &Need,
+        random: &mut impl Rng,
+    ) -> bool;
+
+    /// Takes the segment's regenerators, and its channels on every fibre, border links included. Or
+    /// it takes nothing.
     #[must_use]
     fn hold(&mut self, segment: &Segment, channel: Channel, need: &Need) -> bool;
 
@@ -77,6 +104,10 @@ pub trait BorderView {
     /// Moves a lit segment to another way between the same ports, on the same channel. If there is
     /// none, nothing changes.
     fn repair(&mut self, segment: &Segment, channel: Channel, need: &Need) -> Option<Segment>;
+
+    /// The same for each section of a lightpath that is regenerated, here or elsewhere. A section
+    /// that goes on in another domain may become worse by `margin`.
+    fn repair_sections(&mut self, light: Light, need: &Need, margin: Quality) -> Option<Segment>;
 
     /// Whether any link of the segment is down.
     fn is_cut(&self, segment: &Segment) -> bool;
@@ -107,6 +138,8 @@ pub struct Outline {
     pub links: Vec<BorderLink>,
     /// How many nodes have a border link.
     pub border_nodes: usize,
+    /// Whether any node has regenerators.
+    pub has_pools: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -133,6 +166,8 @@ pub struct Withheld {
     pub interior: SlotSet,
     /// A link may be listed more than once.
     pub borders: Vec<(LinkId, SlotSet)>,
+    /// Whether any regenerator may be in use too.
+    pub regenerators: bool,
 }
 
 pub enum Exclusion<'a> {
@@ -153,6 +188,8 @@ pub enum Obstacle {
     NoFibre,
     /// Some do, but the lightpath must keep off them.
     Exclusions,
+    /// There is a way, on which the operator lets no transparent light pass.
+    Regeneration,
     /// There is a way, which has no free slot.
     Spectrum,
 }
@@ -169,9 +206,12 @@ pub struct Choice {
     /// A position in the `to` of the question.
     pub egress: usize,
     pub channel: Channel,
-    /// Both with what lies beyond the egress.
+    /// These three include what lies beyond the egress.
     pub cost: u64,
+    /// Of the first section.
     pub quality: Quality,
+    pub later: LaterSections,
+    /// Its regenerators are tuned.
     pub segment: Segment,
 }
 
@@ -179,11 +219,17 @@ pub struct Choice {
 pub struct Measures {
     /// The metrics of the interior links.
     pub cost: u64,
-    /// Rounded up.
+    /// Rounded up. Of several sections, it has the worst one's noise.
     pub quality: Quality,
 }
 
 /// A segment in a form that stays valid when the network file is reordered or added to.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct StoredSegment(pub(super) SegmentRecord);
+#[serde(untagged)]
+pub enum StoredSegment {
+    Transparent(SegmentRecord),
+    /// Release 0.1.0 refuses this form. It would read the other, and book the wrong channels.
+    Regenerated {
+        regenerated: SegmentRecord,
+    },
+}

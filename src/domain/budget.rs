@@ -77,8 +77,7 @@ fn cross<'a>(ted: &'a Ted, arrival: Arrival<'a>, hop: Hop, parts: &mut Vec<Part>
         .line(hop)
         .and_then(|line| Some((line, line.ends.as_deref()?)));
     let Some((line, ends)) = described else {
-        // A link of no length is a patch cord within one site.
-        let is_patch = ted.link(hop.link).fibre().km == Some(0.0);
+        let is_patch = ted.link(hop.link).fibre().is_patch_cord();
         if matches!(arrival, Arrival::Added) && !is_patch {
             parts.push(Part::Add(ted.add_drop().roadm));
         }

@@ -4,14 +4,19 @@ use super::ids::Port;
 use super::quality::Quality;
 use super::segment::Segment;
 use crate::spectrum::SlotSet;
+use super::regeneration::LaterSections;
 
 /// A way out of the domain, and what the rest of the path costs from there on these slots.
 #[derive(Clone, Debug)]
 pub struct Egress {
     pub port: Port,
     pub cost: u64,
+    /// Up to the first regenerator beyond it, if there is one.
     pub quality: Quality,
+    pub later: LaterSections,
     pub slots: SlotSet,
+    /// The light must leave from a regenerator on the site of the port.
+    pub is_regenerated: bool,
 }
 
 /// The cheapest way across the domain for a class of slots.
@@ -21,9 +26,12 @@ pub struct Crossing {
     pub from: usize,
     /// The position of its egress in the `to` of the question.
     pub to: usize,
-    /// The cost and the quality both include what lies beyond the egress.
+    /// These three include what lies beyond the egress.
     pub cost: u64,
+    /// Of the first section.
     pub quality: Quality,
+    pub later: LaterSections,
+    /// Those that it may enter on.
     pub slots: SlotSet,
     pub segment: Segment,
 }
@@ -43,7 +51,9 @@ impl Egress {
             port,
             cost: 0,
             quality: Quality::default(),
+            later: LaterSections::default(),
             slots,
+            is_regenerated: false,
         }
     }
 }

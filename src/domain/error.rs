@@ -18,12 +18,18 @@ pub enum SegmentError {
     OutsideGrid(Slot),
     #[error("shares a slot with another on link {0:?}")]
     SlotTaken(Name),
+    #[error("uses a regenerator at {0:?}, where the network file has too few")]
+    NoRegenerator(Name),
 }
 
-/// A new description of the network lacks this link, or has it between other nodes.
+/// What a lightpath has, and a new description of the network lacks.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("link {0:?} carries a lightpath, so it cannot be removed or moved")]
-pub struct LinkInUse(pub Name);
+pub enum InUse {
+    #[error("link {0:?} carries a lightpath, so it cannot be removed or moved")]
+    Link(Name),
+    #[error("{count} regenerator(s) at node {node:?} are in use, so it cannot have fewer")]
+    Regenerators { node: Name, count: u32 },
+}
 
 /// The slots that are marked as used do not add up. Only a bug can cause it.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -36,6 +42,13 @@ pub enum AuditError {
         /// Both sets have the outward fibre first.
         marked: Box<[SlotSet; 2]>,
         in_use: Box<[SlotSet; 2]>,
+    },
+    #[error("{node} has {marked} of {installed} regenerators marked, but {in_use} in use")]
+    Regenerators {
+        node: Name,
+        installed: u32,
+        marked: u32,
+        in_use: u32,
     },
     #[error("a tree meets itself, or splits too often, at {0}")]
     MalformedTree(Name),

@@ -24,6 +24,8 @@ mod noise;
 mod operations;
 mod policy;
 mod quality;
+mod regeneration;
+mod regenerators;
 mod restrictions;
 mod routing;
 mod segment;
@@ -35,16 +37,17 @@ mod transponders;
 mod tests;
 
 pub use crossing::{Crossing, Egress, Wanted};
-pub use error::{AuditError, LinkInUse, SegmentError};
+pub use error::{AuditError, InUse, SegmentError};
 pub use hop::Way;
 pub use ids::{ArmId, LinkId, Port};
 pub use link_state::{LinkState, Reporter};
 pub use need::Need;
-pub use operations::{BudgetRow, MissingData, PartKind, Stop};
+pub use operations::{BudgetRow, MissingData, PartKind, PoolReport, Stop};
 pub use policy::{Algorithm, Assignment, MOST_PATHS, Metric, Routing, any_slot};
 pub use quality::Quality;
+pub use regeneration::{Allowance, Arrivals, LaterSections, Level, MOST_LEVELS, Pools};
 pub use restrictions::Restrictions;
-pub use segment::{Light, Segment};
+pub use segment::{Light, Section, Segment};
 pub use segment_record::SegmentRecord;
 
 use rustc_hash::FxHashMap;
@@ -53,11 +56,13 @@ use crate::topology::Network;
 use light_tree::LightTree;
 use routing::Router;
 use ted::Ted;
+use regenerators::Regenerators;
 use transponders::Transponders;
 
 pub struct Domain {
     ted: Ted,
     transponders: Transponders,
+    regenerators: Regenerators,
     router: Router,
     /// By the number of the tree. A tree is here only while it has an arm.
     trees: FxHashMap<u64, LightTree>,
@@ -68,17 +73,20 @@ impl Domain {
         let ted = Ted::new(network, routing);
         Self {
             transponders: Transponders::new(&ted),
+            regenerators: Regenerators::new(&ted),
             router: Router::new(&ted),
             trees: FxHashMap::default(),
             ted,
         }
     }
 
-    /// Takes a new description of the network, unless that lacks a link in use. Ports and segments
-    /// stay valid.
-    pub fn reconfigure(&mut self, network: &Network, routing: Routing) -> Result<(), LinkInUse> {
+    /// Takes a new description of the network, unless that lacks a link or a regenerator in use.
+    /// Ports and segments stay valid.
+    pub fn reconfigure(&mut self, network: &Network, routing: Routing) -> Result<(), InUse> {
         self.ted.check_keeps_links_in_use(network)?;
+        self.regenerators.check_kept_by(&self.ted, network)?;
         self.ted.load(network, routing);
+        self.regenerators.add_new_nodes(&self.ted);
         self.transponders.add_new_nodes(&self.ted);
         self.router = Router::new(&self.ted);
         Ok(())

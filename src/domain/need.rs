@@ -3,6 +3,7 @@
 use super::ids::{LinkId, NodeId};
 use super::quality::Quality;
 use crate::spectrum::Direction;
+use super::regeneration::Allowance;
 
 /// A set of slots that is computed for a need holds the first slots of the channels that meet it.
 #[derive(Clone, Debug)]
@@ -10,8 +11,10 @@ pub struct Need {
     pub direction: Direction,
     /// In slots.
     pub width: u16,
-    /// On the noise and the latency from here to the destination.
+    /// On the noise and the latency from here to the destination, or to the first regenerator.
     pub limit: Quality,
+    /// `None` for transparent light.
+    pub regeneration: Option<Box<Allowance>>,
     /// The links that the lightpath must keep off, sorted.
     barred: Vec<LinkId>,
     /// The nodes that it must pass, in order.
@@ -29,6 +32,7 @@ impl Need {
             direction,
             width,
             limit: Quality::ANY,
+            regeneration: None,
             barred: Vec::new(),
             waypoints: Vec::new(),
             fewest_hops: false,

@@ -116,6 +116,14 @@ impl Quality {
         self.part_by_part(other, u32::max)
     }
 
+    /// Of two stretches with a regenerator between them: the worse noise, and both latencies.
+    pub fn then(self, next: Self) -> Self {
+        Self {
+            noise: self.noise.max(next.noise),
+            latency: self.latency.saturating_add(next.latency),
+        }
+    }
+
     /// Keeps the parts that a limit is about, and sets the others to zero.
     pub fn under(self, limit: Self) -> Self {
         self.part_by_part(limit, |part, limit| if limit == UNKNOWN { 0 } else { part })
@@ -126,6 +134,11 @@ impl Quality {
         self.part_by_part(ROUNDING_STEP, |part, step| {
             part.checked_next_multiple_of(step).unwrap_or(UNKNOWN)
         })
+    }
+
+    /// A lower bound as a peer may see it.
+    pub(super) fn rounded_down(self) -> Self {
+        self.part_by_part(ROUNDING_STEP, |part, step| part - part % step)
     }
 
     #[inline]

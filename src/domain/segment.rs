@@ -1,6 +1,7 @@
 //! The part of a lightpath that lies in one domain.
 
 use smallvec::SmallVec;
+use serde::{Serialize, Deserialize};
 
 use super::budget;
 use super::hop::{Hop, Way};
@@ -15,6 +16,25 @@ pub struct Segment {
     /// The fibres from the entry's node to the exit's.
     pub(super) interior: SmallVec<[Hop; 4]>,
     pub(super) exit: Port,
+    /// In order. The channel that goes with a segment is the one before the first of them.
+    pub(super) regenerators: Vec<Regenerator>,
+}
+
+/// Where a segment is regenerated. This is a stored format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Regenerator {
+    /// The position of its node among the segment's.
+    pub node: usize,
+    /// The one that the light leaves it on.
+    pub channel: Channel,
+}
+
+/// This domain's part of one section of a lightpath.
+#[derive(Clone, Debug)]
+pub struct Section {
+    /// It has no regenerator inside. One at its end is an endpoint to it.
+    pub segment: Segment,
+    pub channel: Channel,
 }
 
 /// A segment, with what is lit on it.
@@ -33,6 +53,7 @@ impl Segment {
             entry,
             interior: SmallVec::new(),
             exit,
+            regenerators: Vec::new(),
         }
     }
 
@@ -74,12 +95,73 @@ impl Segment {
         std::iter::once(ted.node_at(self.entry)).chain(onward)
     }
 
+    #[inline]
+    pub fn regenerator_count(&self) -> usize {
+        self.regenerators.len()
+    }
+
+    #[inline]
+    pub fn is_regenerated(&self) -> bool {
+        !self.regenerators.is_empty()
+    }
+
+    pub(super) fn regenerating_nodes<'a>(
+        &'a self,
+        ted: &'a Ted,
+    ) -> impl Iterator<Item = NodeId> + 'a {
+        let regenerators = self.regenerators.iter();
+        regenerators.filter_map(|regenerator| self.nodes(ted).nth(regenerator.node))
+    }
+
+    /// Cuts the segment at its regenerators. It enters on `channel`.
+    pub(super) fn sections(&self, ted: &Ted, mut channel: Channel) -> Vec<Section> {
+        let mut sections = Vec::new();
+        let mut entry = self.entry;
+        let mut start = 0;
+        for (regenerator, node) in self.regenerators.iter().zip(self.regenerating_nodes(ted)) {
+            let segment = Self {
+                interior: self.interior[start..regenerator.node].into(),
+                ..Self::between(entry, Port::Endpoint(node))
+            };
+            sections.push(Section { segment, channel });
+            entry = Port::Endpoint(node);
+            start = regenerator.node;
+            channel = regenerator.channel;
+        }
+        let segment = Self {
+            interior: self.interior[start..].into(),
+            ..Self::between(entry, self.exit)
+        };
+        sections.push(Section { segment, channel });
+        sections
+    }
+
+    /// Adds a regenerator at the exit's node, and `rest` after it on `channel`.
+    pub(super) fn regenerate_into(&mut self, rest: &Self, channel: Channel) {
+        let node = self.interior.len();
+        self.regenerators.push(Regenerator { node, channel });
+        for later in &rest.regenerators {
+            self.regenerators.push(Regenerator {
+                node: node + later.node,
+                ..*later
+            });
+        }
+        self.interior.extend_from_slice(&rest.interior);
+        self.exit = rest.exit;
+    }
+
+    /// Whether lightpaths on the two would light the same fibre.
+    pub(super) fn shares_fibre_with(&self, other: &Self, direction: Direction) -> bool {
+        self.fibres(direction)
+            .any(|own| other.hops().any(|hop| hop == own))
+    }
+
     pub(super) fn has_loop(&self, ted: &Ted) -> bool {
         let nodes: Vec<NodeId> = self.nodes(ted).collect();
         (1..nodes.len()).any(|index| nodes[..index].contains(&nodes[index]))
     }
 
-    /// All the noise and latency that this domain adds, rounded up.
+    /// All the noise and latency that a transparent segment adds, rounded up.
     pub(super) fn quality(&self, ted: &Ted, direction: Direction) -> Quality {
         let mut sum = ted.entry_quality(self.entry) + ted.exit_quality(self.exit, direction);
         for hop in &self.interior {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::error::SegmentError;
 use super::hop::Hop;
 use super::ids::{LinkId, NodeId, Port};
-use super::segment::Segment;
+use super::segment::{Segment, Regenerator};
 use super::ted::Ted;
 use crate::text::Name;
 
@@ -20,6 +20,8 @@ pub struct SegmentRecord {
     pub links: Vec<Name>,
     /// The border link that it leaves by, unless it ends here.
     pub exit: Option<Name>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub regenerators: Vec<Regenerator>,
 }
 
 impl SegmentRecord {
@@ -32,6 +34,7 @@ impl SegmentRecord {
             nodes: nodes.collect(),
             links: links.collect(),
             exit: segment.exit.border_link().map(link_name),
+            regenerators: segment.regenerators.clone(),
         }
     }
 
@@ -45,7 +48,11 @@ impl SegmentRecord {
         for name in &self.nodes {
             nodes.push(find_node(ted, name)?);
         }
-        if nodes.len() != self.links.len() + 1 {
+        let regenerators = &self.regenerators;
+        if nodes.len() != self.links.len() + 1
+            || !regenerators.is_sorted_by(|one, next| one.node < next.node)
+            || regenerators.iter().any(|one| one.node >= nodes.len())
+        {
             return Err(SegmentError::Damaged);
         }
         let entry = find_port(ted, self.entry.as_ref(), nodes[0])?;
@@ -57,6 +64,7 @@ impl SegmentRecord {
             entry,
             interior,
             exit,
+            regenerators: regenerators.clone(),
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Why settings or stored records are refused.
 
 use super::model::LightpathId;
-use crate::domain::{LinkInUse, SegmentError};
+use crate::domain::{InUse, SegmentError};
 use crate::text::DomainId;
 
 /// A stored lightpath that no longer fits the settings.
@@ -34,5 +34,5 @@ pub enum ReconfigureError {
     #[error("the grid changes only with a restart")]
     Grid,
     #[error(transparent)]
-    LinkInUse(#[from] LinkInUse),
+    InUse(#[from] InUse),
 }

@@ -6,6 +6,7 @@ use crate::domain::hop::{Hop, PerWay};
 use crate::domain::segment::Light;
 use crate::domain::ted::Ted;
 use crate::spectrum::{Channel, SlotSet};
+use crate::domain::ids::NodeId;
 
 /// The slots in use, added up from nothing.
 struct Tally<'a> {
@@ -25,10 +26,34 @@ impl Domain {
         for tree in self.trees.values() {
             tally.add(tree.fibres(), tree.channel())?;
         }
+        let mut regenerating = Vec::new();
         for light in lightpaths {
-            tally.add(light.segment.fibres(light.direction), light.channel)?;
+            for section in self.sections(light) {
+                tally.add(section.segment.fibres(light.direction), section.channel)?;
+            }
+            regenerating.extend(light.segment.regenerating_nodes(&self.ted));
         }
-        tally.compare_with_marks()
+        tally.compare_with_marks()?;
+        self.audit_regenerators(&regenerating)
+    }
+
+    /// A node is in `regenerating` once for each lightpath that it regenerates.
+    fn audit_regenerators(&self, regenerating: &[NodeId]) -> Result<(), AuditError> {
+        for &node in self.ted.pools().iter().chain(regenerating) {
+            let spec = self.ted.node(node);
+            let installed = spec.regenerators.count;
+            let marked = self.regenerators.in_use(node);
+            let in_use = regenerating.iter().filter(|other| **other == node).count() as u32;
+            if marked != in_use || in_use > installed {
+                return Err(AuditError::Regenerators {
+                    node: spec.name.clone(),
+                    installed,
+                    marked,
+                    in_use,
+                });
+            }
+        }
+        Ok(())
     }
 }
 

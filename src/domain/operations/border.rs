@@ -14,9 +14,12 @@ use crate::domain::ids::{LinkId, Port};
 use crate::domain::link_state::{LinkState, Reporter};
 use crate::domain::need::Need;
 use crate::domain::policy::any_slot;
-use crate::domain::segment::Segment;
+use crate::domain::segment::{Segment, Light};
 use crate::spectrum::{Channel, Direction, SlotSet};
 use crate::text::Name;
+use crate::domain::regeneration::{Allowance, Arrivals};
+use crate::domain::quality::Quality;
+use crate::domain::segment_record::SegmentRecord;
 
 impl BorderView for Domain {
     fn outline(&self) -> Outline {
@@ -31,6 +34,7 @@ impl BorderView for Domain {
             grid: self.grid(),
             links: links.collect(),
             border_nodes: self.border_nodes(),
+            has_pools: self.has_pools(),
         }
     }
 
@@ -59,6 +63,7 @@ impl BorderView for Domain {
 
     fn withhold(&mut self, withheld: &Withheld) {
         self.ted.withhold(&withheld.interior, &withheld.borders);
+        self.regenerators.withhold(withheld);
     }
 
     fn exclude(&self, need: &mut Need, exclusion: Exclusion) {
@@ -81,6 +86,17 @@ impl BorderView for Domain {
     #[inline]
     fn reach(&mut self, need: &Need, from: &[(Port, SlotSet)], to: &mut [(Port, SlotSet)]) {
         Domain::reach(self, need, from, to);
+    }
+
+    fn spread(
+        &self,
+        need: &Need,
+        allowance: &Allowance,
+        from: &[(Port, SlotSet)],
+        entering: &Arrivals,
+        to: &mut [(Port, SlotSet)],
+    ) -> Arrivals {
+        Domain::spread(self, need, allowance, from, entering, to)
     }
 
     #[inline]
@@ -113,21 +129,40 @@ impl BorderView for Domain {
         let crossing = cheapest.find(|crossing| crossing.slots.contains(first))?;
         // The crossing's own cost may be a count of hops.
         let interior_cost = self.interior_cost(&crossing.segment);
+        let egress = &to[crossing.to];
+        let channel = Channel {
+            first,
+            width: need.width,
+        };
+        let mut segment = crossing.segment.clone();
+        if segment.is_regenerated() && !self.tune(&mut segment, channel, &egress.slots, need, random)
+        {
+            return None;
+        }
         Some(Choice {
             egress: crossing.to,
-            channel: Channel {
-                first,
-                width: need.width,
-            },
-            cost: to[crossing.to].cost.saturating_add(interior_cost),
+            channel,
+            cost: egress.cost.saturating_add(interior_cost),
             quality: crossing.quality,
-            segment: crossing.segment.clone(),
+            later: crossing.later,
+            segment,
         })
     }
 
     #[inline]
     fn obstacle(&self, need: &Need, from: &[(Port, SlotSet)], to: Port) -> Obstacle {
         Domain::obstacle(self, need, from, to)
+    }
+
+    fn tune(
+        &self,
+        segment: &mut Segment,
+        entering: Channel,
+        leaving: &SlotSet,
+        need: &Need,
+        random: &mut impl Rng,
+    ) -> bool {
+        Domain::tune(self, segment, entering, leaving, need, random)
     }
 
     #[inline]
@@ -144,6 +179,10 @@ impl BorderView for Domain {
         Domain::repair(self, segment, channel, need)
     }
 
+    fn repair_sections(&mut self, light: Light, need: &Need, margin: Quality) -> Option<Segment> {
+        Domain::repair_sections(self, light, need, margin)
+    }
+
     fn is_cut(&self, segment: &Segment) -> bool {
         segment
             .links()
@@ -158,11 +197,18 @@ impl BorderView for Domain {
     }
 
     fn save(&self, segment: &Segment) -> StoredSegment {
-        StoredSegment(self.record(segment))
+        let record = self.record(segment);
+        if segment.is_regenerated() {
+            StoredSegment::Regenerated {
+                regenerated: record,
+            }
+        } else {
+            StoredSegment::Transparent(record)
+        }
     }
 
     fn resolve(&self, stored: &StoredSegment) -> Result<Segment, SegmentError> {
-        Domain::resolve(self, &stored.0)
+        Domain::resolve(self, record_of(stored))
     }
 
     fn relight(
@@ -171,6 +217,13 @@ impl BorderView for Domain {
         channel: Channel,
         direction: Direction,
     ) -> Result<Segment, SegmentError> {
-        Domain::relight(self, &stored.0, channel, direction)
+        Domain::relight(self, record_of(stored), channel, direction)
+    }
+}
+
+fn record_of(stored: &StoredSegment) -> &SegmentRecord {
+    match stored {
+        StoredSegment::Transparent(record) => record,
+        StoredSegment::Regenerated { regenerated } => regenerated,
     }
 }

@@ -7,37 +7,64 @@ use crate::domain::hop::Hop;
 use crate::domain::ids::Port;
 use crate::domain::link_state::LinkState;
 use crate::domain::need::Need;
-use crate::domain::segment::Segment;
+use crate::domain::segment::{Segment, Light};
 use crate::domain::segment_record::SegmentRecord;
 use crate::spectrum::{Channel, Direction, SlotSet};
 
 impl Domain {
-    /// Takes the channel on every fibre of the segment, border links included, or on none.
+    /// Takes the segment's regenerators, and its channels on every fibre, border links included. Or
+    /// it takes nothing.
     #[must_use]
     pub fn hold(&mut self, segment: &Segment, channel: Channel, need: &Need) -> bool {
         let ted = &self.ted;
         let has_channel = |hop| ted.free(hop, need).contains(channel.first);
-        let is_free = self.transponders.has_free_for(ted, segment, need.direction)
-            && segment.hops().all(has_channel);
+        let light = Light {
+            segment,
+            channel,
+            direction: need.direction,
+        };
+        let has_spectrum = if segment.is_regenerated() {
+            self.has_free_sections(light, need)
+        } else {
+            segment.hops().all(has_channel)
+        };
+        let is_free = has_spectrum && self.transponders.has_free_for(ted, segment, need.direction);
         if is_free {
-            self.take(segment, channel, need.direction);
+            self.take(light);
         }
         is_free
     }
 
     #[inline]
-    fn take(&mut self, segment: &Segment, channel: Channel, direction: Direction) {
-        segment.occupy(&mut self.ted, &channel.slots(), direction);
+    fn take(&mut self, light: Light) {
+        let Light {
+            segment,
+            channel,
+            direction,
+        } = light;
+        if segment.is_regenerated() {
+            self.take_sections(light);
+        } else {
+            segment.occupy(&mut self.ted, &channel.slots(), direction);
+        }
         self.transponders.take_for(segment, direction);
     }
 
     pub fn release(&mut self, segment: &Segment, channel: Channel, direction: Direction) {
-        segment.vacate(&mut self.ted, &channel.slots(), direction);
+        if segment.is_regenerated() {
+            self.give_back_sections(Light {
+                segment,
+                channel,
+                direction,
+            });
+        } else {
+            segment.vacate(&mut self.ted, &channel.slots(), direction);
+        }
         self.transponders.give_back_for(segment, direction);
     }
 
-    /// Moves a lit segment to another way between the same ports, on the same channel. If there is
-    /// none, nothing changes.
+    /// Moves a transparent segment to another way between the same ports, on the same channel. If
+    /// there is none, nothing changes.
     pub fn repair(&mut self, segment: &Segment, channel: Channel, need: &Need) -> Option<Segment> {
         if self.is_port_cut(segment.entry) || self.is_port_cut(segment.exit) {
             return None;
@@ -80,8 +107,13 @@ impl Domain {
         direction: Direction,
     ) -> Result<Segment, SegmentError> {
         let segment = self.resolve(record)?;
-        self.check_unused(segment.fibres(direction), channel)?;
-        self.take(&segment, channel, direction);
+        let light = Light {
+            segment: &segment,
+            channel,
+            direction,
+        };
+        self.check_sections_unused(light)?;
+        self.take(light);
         Ok(segment)
     }
 

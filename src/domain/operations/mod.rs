@@ -10,9 +10,11 @@ mod lightpaths;
 mod link_reports;
 mod obstacles;
 mod paths;
+mod regeneration;
 mod report;
 mod span_budget;
 
 pub use addressing::Stop;
 pub use obstacles::MissingData;
+pub use report::PoolReport;
 pub use span_budget::{BudgetRow, PartKind};

@@ -26,6 +26,9 @@ pub enum MissingData {
 impl Domain {
     #[inline]
     pub fn obstacle(&self, need: &Need, from: &[(Port, SlotSet)], to: Port) -> Obstacle {
+        if self.has_pools() && self.lacks_regeneration(need, from, to) {
+            return Obstacle::Regeneration;
+        }
         if self.ted.is_whole() && !need.bars_any_link() {
             return Obstacle::Spectrum;
         }
@@ -37,6 +40,13 @@ impl Domain {
         } else {
             Obstacle::NoFibre
         }
+    }
+
+    /// Whether the light is transparent, and would have to pass a link that is regenerated.
+    fn lacks_regeneration(&self, need: &Need, from: &[(Port, SlotSet)], to: Port) -> bool {
+        let is_regenerated = |(port, _): &(Port, SlotSet)| self.ted.is_regenerated(*port);
+        need.regeneration.is_none()
+            && (self.ted.is_regenerated(to) || from.iter().all(is_regenerated))
     }
 
     /// Whether other links that are in service join the two ends of an interior link.

@@ -15,9 +15,13 @@ use crate::spectrum::{Channel, Direction, Slot, SlotSet};
 
 /// What is free at the ports.
 impl Domain {
-    /// The channels that are free on a border link.
+    /// The channels that are free on a border link. One that is regenerated has none for
+    /// transparent light.
     #[inline(always)]
     pub fn free(&self, link: LinkId, way: Way, need: &Need) -> SlotSet {
+        if self.ted.is_regenerated(Port::Border(link)) && need.regeneration.is_none() {
+            return SlotSet::EMPTY;
+        }
         self.ted.free(Hop { link, way }, need)
     }
 
@@ -61,6 +65,7 @@ impl Domain {
 
     /// For each of `from` and each of its slots, the cheapest way on to one of `to`, cheapest
     /// first. Under a limit a slot may have several ways, each dearer and better than the last.
+    /// A regenerator is dearer than any cost.
     pub fn cheapest(
         &mut self,
         need: &Need,
@@ -74,7 +79,12 @@ impl Domain {
             from,
             to,
         };
-        self.router.cheapest(&question, wanted)
+        let Some(allowance) = &need.regeneration else {
+            return self.router.cheapest(&question, wanted);
+        };
+        let pools = self.pools_for(need, allowance);
+        self.router
+            .fewest_regenerators(&question, allowance, &pools, wanted)
     }
 
     /// What [`Self::cheapest`] last gave.
@@ -98,8 +108,12 @@ impl Domain {
         hops.map(|hop| self.metric(hop.link)).sum()
     }
 
-    /// The noise and the latency that this domain adds, rounded up.
+    /// The noise and the latency that this domain adds, rounded up. Of several sections it is the
+    /// worst one's noise.
     pub fn quality(&self, segment: &Segment, direction: Direction) -> Quality {
+        if segment.is_regenerated() {
+            return self.quality_of_sections(segment, direction);
+        }
         segment.quality(&self.ted, direction)
     }
 

@@ -1,13 +1,14 @@
-//! The domain's fibres by name, for its own operator. None of this goes to a peer.
+//! The domain's fibres and pools by name, for its own operator. None of this goes to a peer.
 
 use crate::domain::Domain;
-use crate::domain::hop::Way;
+use crate::domain::hop::{Way, Hop};
 use crate::domain::ids::LinkId;
 use crate::domain::link_state::LinkState;
 use crate::domain::need::Need;
 use crate::domain::ted::FarEnd;
 use crate::spectrum::SlotSet;
 use crate::text::Name;
+use crate::topology::Pool;
 
 /// One direction of a link.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,7 +26,30 @@ pub struct FibreReport {
     pub free: SlotSet,
 }
 
+/// The regenerators of one node.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PoolReport<'a> {
+    pub node: &'a Name,
+    pub pool: &'a Pool,
+    /// Held or lit.
+    pub used: u32,
+    /// How many a new lightpath could take.
+    pub free: u32,
+}
+
 impl Domain {
+    pub fn pools(&self) -> impl Iterator<Item = PoolReport<'_>> {
+        self.ted.pools().iter().map(|&id| {
+            let node = self.ted.node(id);
+            PoolReport {
+                node: &node.name,
+                pool: &node.regenerators,
+                used: self.regenerators.in_use(id),
+                free: self.regenerators.free(&self.ted, id),
+            }
+        })
+    }
+
     pub fn fibres(&self) -> impl Iterator<Item = FibreReport> + '_ {
         let links = self.ted.links();
         links.flat_map(move |(id, _)| Way::BOTH.map(|way| self.fibre_report(id, way)))
@@ -52,7 +76,7 @@ impl Domain {
             km: link.fibre().km,
             used: link.used()[way].clone(),
             barred: link.barred(),
-            free: self.free(id, way, &Need::LEAST),
+            free: self.ted.free(Hop { link: id, way }, &Need::LEAST),
         }
     }
 

@@ -162,6 +162,7 @@ impl Labels {
                 to,
                 cost: settled.cost,
                 quality: question.quality_of(&segment, &question.to[to]),
+                later: question.to[to].later,
                 slots,
                 segment,
             });
@@ -214,9 +215,8 @@ impl Labels {
             }
         };
         let segment = Segment {
-            entry,
             interior,
-            exit: question.to[egress].port,
+            ..Segment::between(entry, question.to[egress].port)
         };
         (segment, egress)
     }

@@ -75,6 +75,7 @@ pub fn cheapest(question: &Question) -> Option<Crossing> {
         to: 0,
         cost,
         quality: question.quality_of(&segment, egress),
+        later: egress.later,
         slots,
         segment,
     })

@@ -230,6 +230,7 @@ fn crossing_along(
         to: 0,
         cost: egress.cost.saturating_add(path.cost()),
         quality: question.quality_of(&segment, egress),
+        later: egress.later,
         slots,
         segment,
     })

@@ -124,6 +124,7 @@ impl<'a> Search<'a> {
                     to,
                     cost: candidate.cost,
                     quality,
+                    later: question.to[to].later,
                     slots,
                     segment,
                 });

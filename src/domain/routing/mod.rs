@@ -3,6 +3,7 @@
 //!
 //! [`Router`] picks the search that suits the domain's policy and the lightpath's need.
 
+mod arrivals;
 mod astar;
 mod bounds;
 mod direct;
@@ -12,17 +13,21 @@ mod limited;
 mod link_counts;
 mod pareto;
 mod question;
+mod regenerating;
+pub(super) mod tuning;
 mod waypoints;
 pub(super) mod yen;
 
+pub use arrivals::Spread;
 pub use link_counts::fewest_links;
 pub use question::Question;
 
 use super::crossing::{Crossing, Wanted};
-use super::ids::{LinkId, Port};
+use super::ids::{LinkId, Port, NodeId};
 use super::need::Need;
 use super::ted::Ted;
 use crate::spectrum::SlotSet;
+use super::regeneration::Allowance;
 use astar::AStar;
 use flood::Flood;
 use k_paths::KPaths;
@@ -103,6 +108,19 @@ impl Router {
         } else {
             self.astar.cheapest(question, wanted, &mut self.found);
         }
+        &self.found
+    }
+
+    /// As [`Self::cheapest`], for light that these pools may regenerate.
+    pub fn fewest_regenerators(
+        &mut self,
+        question: &Question,
+        allowance: &Allowance,
+        pools: &[NodeId],
+        wanted: Wanted,
+    ) -> &[Crossing] {
+        let transparent = |section: &Question| self.cheapest(section, Wanted::EverySlot).to_vec();
+        self.found = regenerating::cheapest(question, allowance, pools, wanted, transparent);
         &self.found
     }
 

@@ -43,6 +43,7 @@ fn empty_tails(exits: &[Egress]) -> Vec<Crossing> {
         to: position,
         cost: egress.cost,
         quality: egress.quality,
+        later: egress.later,
         slots: egress.slots.clone(),
         segment: Segment::between(egress.port, egress.port),
     });
@@ -63,10 +64,10 @@ fn need_of_leg(question: &Question, start: NodeId, earlier: &[NodeId]) -> Need {
 /// Finds the cheapest ways from the entries of `leg` on to the tails, and returns the longer tails.
 fn prepend_leg(astar: &mut AStar, leg: &Question, tails: &[Crossing]) -> Vec<Crossing> {
     let tail_starts = tails.iter().map(|tail| Egress {
-        port: tail.segment.entry,
         cost: tail.cost,
         quality: tail.quality,
-        slots: tail.slots.clone(),
+        later: tail.later,
+        ..Egress::end(tail.segment.entry, tail.slots.clone())
     });
     let to: Vec<Egress> = tail_starts.collect();
     let mut longer = Vec::new();

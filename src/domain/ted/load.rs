@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Ted;
 use super::adjacency::{Adjacency, Graph};
 use super::link::{Description, Ends, FarEnd, Link};
-use crate::domain::error::LinkInUse;
+use crate::domain::error::InUse;
 use crate::domain::hop::{PerWay, Way};
 use crate::domain::ids::{LinkId, NodeId};
 use crate::domain::noise::{AddDrop, Line};
@@ -31,6 +31,7 @@ impl Ted {
             has_line_ends: false,
             graph: Graph::default(),
             endpoints: Vec::new(),
+            pools: Vec::new(),
             border_nodes: 0,
             is_connected: false,
             is_whole: false,
@@ -46,7 +47,7 @@ impl Ted {
     }
 
     /// Checks that a new description has every link in use, between the same ends.
-    pub fn check_keeps_links_in_use(&self, network: &Network) -> Result<(), LinkInUse> {
+    pub fn check_keeps_links_in_use(&self, network: &Network) -> Result<(), InUse> {
         let described = self.links_between_known_nodes(network);
         let kept: FxHashSet<LinkId> = described
             .iter()
@@ -55,7 +56,7 @@ impl Ted {
         for (id, link) in self.links() {
             let is_in_use = link.used().iter().any(|slots| !slots.is_empty());
             if is_in_use && !kept.contains(&id) {
-                return Err(LinkInUse(link.name().clone()));
+                return Err(InUse::Link(link.name().clone()));
             }
         }
         Ok(())
@@ -78,16 +79,21 @@ impl Ted {
         for node in self.graph.node_weights_mut() {
             node.endpoint = false;
             node.address = None;
+            node.regenerators.count = 0;
         }
         let mut ids = Vec::new();
         for node in &network.nodes {
             ids.push(self.put_node(node));
         }
         self.endpoints.clear();
+        self.pools.clear();
         self.addresses.clear();
         for id in ids {
             if self.node(id).endpoint {
                 self.endpoints.push(id);
+            }
+            if self.node(id).regenerators.count > 0 {
+                self.pools.push(id);
             }
             if let Some(address) = self.node(id).address {
                 self.addresses.insert(address, id);

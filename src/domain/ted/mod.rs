@@ -37,6 +37,8 @@ pub struct Ted {
     has_line_ends: bool,
     graph: Graph,
     endpoints: Vec<NodeId>,
+    /// The nodes that have regenerators.
+    pools: Vec<NodeId>,
     border_nodes: usize,
     /// Whether every node can be reached from every other, if all links are up.
     is_connected: bool,
@@ -95,6 +97,21 @@ impl Ted {
     #[inline]
     pub fn endpoints(&self) -> &[NodeId] {
         &self.endpoints
+    }
+
+    /// The nodes that have regenerators, in the order of the network file.
+    #[inline]
+    pub fn pools(&self) -> &[NodeId] {
+        &self.pools
+    }
+
+    /// The channels of this width that a node's regenerators can tune to.
+    pub fn regenerator_slots(&self, node: NodeId, width: u16) -> SlotSet {
+        let slots = match &self.node(node).regenerators.tunes {
+            Some(tunes) => tunes & &self.all_slots,
+            None => self.all_slots.clone(),
+        };
+        slots.starts(width)
     }
 
     /// How many nodes have a border link.
@@ -167,6 +184,23 @@ impl Ted {
     /// The interior links that end at a node.
     pub fn links_at(&self, node: NodeId) -> impl Iterator<Item = LinkId> + '_ {
         self.leaving(node).map(|(hop, _)| hop.link)
+    }
+
+    /// Whether the operator has all light that passes a port regenerated.
+    #[inline]
+    pub fn is_regenerated(&self, port: Port) -> bool {
+        let link = port.border_link();
+        link.is_some_and(|link| self.link(link).fibre().is_regenerated)
+    }
+
+    /// The same need, on the links within a site alone.
+    pub fn within_site(&self, need: &Need) -> Need {
+        let lines = self
+            .links()
+            .filter(|(_, link)| link.peer().is_none() && !link.fibre().is_patch_cord());
+        let mut need = need.clone();
+        need.bar(lines.map(|(id, _)| id));
+        need
     }
 
     /// The one link between two nodes, if it is cheaper than any other way.

@@ -31,6 +31,9 @@ pub struct PathOptions {
     /// Any slot of the cheapest path, in place of the first.
     pub random_slot: bool,
     pub max_cost: Option<u64>,
+    /// 0 asks for transparent light. `None` is as many as it needs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_regenerators: Option<u8>,
     /// It starts at this border link, coming from a domain whose PCE is not a peer.
     pub entry: Option<Name>,
     pub head_end: Option<HeadEnd>,

@@ -78,7 +78,7 @@ impl Visit {
             .map(|port| view.obstacle(&self.need, &self.entries, port))
             .max();
         match least {
-            Some(Obstacle::Spectrum) => Cause::NoWavelength,
+            Some(Obstacle::Spectrum | Obstacle::Regeneration) => Cause::NoWavelength,
             Some(Obstacle::Exclusions) if self.query.diverse_from.is_some() => Cause::Diversity,
             Some(Obstacle::Exclusions | Obstacle::NoFibre) | None => Cause::NoRoute,
         }

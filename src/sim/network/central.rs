@@ -164,7 +164,7 @@ impl<'a> Central<'a> {
             return Err(Cause::past(need.limit));
         }
         match whole.obstacle(need, &entries, to) {
-            Obstacle::Spectrum => Err(Cause::NoWavelength),
+            Obstacle::Spectrum | Obstacle::Regeneration => Err(Cause::NoWavelength),
             Obstacle::Exclusions | Obstacle::NoFibre => Err(Cause::NoRoute),
         }
     }
