@@ -7,14 +7,14 @@
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 
+use super::regeneration::{Allowance, Arrivals, LaterSections};
+use super::segment::Light;
 use super::{
     Crossing, Egress, LinkId, LinkState, Need, Port, Quality, Restrictions, Segment, SegmentError,
     SegmentRecord, Way,
 };
 use crate::spectrum::{Channel, Direction, Grid, SlotSet};
 use crate::text::{DomainId, Name};
-use super::regeneration::{Allowance, Arrivals, LaterSections};
-use super::segment::Light;
 
 pub trait BorderView {
     // What is there.

@@ -2,9 +2,9 @@
 
 use super::ids::Port;
 use super::quality::Quality;
+use super::regeneration::LaterSections;
 use super::segment::Segment;
 use crate::spectrum::SlotSet;
-use super::regeneration::LaterSections;
 
 /// A way out of the domain, and what the rest of the path costs from there on these slots.
 #[derive(Clone, Debug)]

@@ -54,9 +54,9 @@ use rustc_hash::FxHashMap;
 
 use crate::topology::Network;
 use light_tree::LightTree;
+use regenerators::Regenerators;
 use routing::Router;
 use ted::Ted;
-use regenerators::Regenerators;
 use transponders::Transponders;
 
 pub struct Domain {

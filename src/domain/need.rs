@@ -2,8 +2,8 @@
 
 use super::ids::{LinkId, NodeId};
 use super::quality::Quality;
-use crate::spectrum::Direction;
 use super::regeneration::Allowance;
+use crate::spectrum::Direction;
 
 /// A set of slots that is computed for a need holds the first slots of the channels that meet it.
 #[derive(Clone, Debug)]

@@ -111,7 +111,11 @@ impl Arrivals {
 
     /// The most regenerators that are left on any way.
     pub fn most_left(&self) -> u8 {
-        self.levels.iter().map(|level| level.left).max().unwrap_or(0)
+        self.levels
+            .iter()
+            .map(|level| level.left)
+            .max()
+            .unwrap_or(0)
     }
 
     /// The least that the present section can have added, at any level.

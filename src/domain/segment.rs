@@ -1,7 +1,7 @@
 //! The part of a lightpath that lies in one domain.
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
-use serde::{Serialize, Deserialize};
 
 use super::budget;
 use super::hop::{Hop, Way};

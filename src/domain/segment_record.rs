@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::error::SegmentError;
 use super::hop::Hop;
 use super::ids::{LinkId, NodeId, Port};
-use super::segment::{Segment, Regenerator};
+use super::segment::{Regenerator, Segment};
 use super::ted::Ted;
 use crate::text::Name;
 

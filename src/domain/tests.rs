@@ -125,6 +125,7 @@ fn segment_along(domain: &Domain, path: &[Step]) -> Segment {
         nodes: nodes.map(node_name).collect(),
         links: path.iter().map(|step| link_name(step.link)).collect(),
         exit: None,
+        regenerators: Vec::new(),
     };
     domain.resolve(&record).unwrap()
 }

@@ -7,10 +7,10 @@ use ipnet::Ipv4Net;
 use super::fibre::Fibre;
 use super::graph::{Edge, Site, Topology};
 use super::network::{BorderSpec, BordersPerPeer, LinkSpec, Network, NodeSpec};
+use super::pool::Pool;
 use crate::spectrum::Grid;
 use crate::text::limits::check_size;
 use crate::text::{DomainId, Namer, Problem};
-use super::pool::Pool;
 
 /// The one endpoint of a site that has no interior of its own.
 const CORE: &str = "core";

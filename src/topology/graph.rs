@@ -100,7 +100,7 @@ impl Topology {
             },
             edges,
             wavelengths: None,
- core_regenerators: 0,
+            core_regenerators: 0,
             optics: Optics::default(),
             warnings,
         };

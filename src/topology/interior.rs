@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::network::{LinkSpec, NodeSpec};
-use crate::text::Name;
 use super::pool::Pool;
+use crate::text::Name;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Interior {

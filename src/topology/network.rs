@@ -1,16 +1,16 @@
 //! One operator's network, as its file describes it.
 
-use std::net::IpAddr;
 use petgraph::unionfind::UnionFind;
+use std::net::IpAddr;
 
 use ipnet::IpNet;
 use rustc_hash::FxHashMap;
 
 use super::fibre::Fibre;
 use super::optics::Optics;
+use super::pool::Pool;
 use crate::spectrum::{Grid, SlotSet};
 use crate::text::{DomainId, Name, limits};
-use super::pool::Pool;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Network {

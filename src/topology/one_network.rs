@@ -6,9 +6,9 @@ use super::fibre::Fibre;
 use super::graph::{Reading, Site, Topology};
 use super::interior::Interior;
 use super::network::{LinkSpec, Network, NodeSpec};
+use super::pool::Pool;
 use crate::spectrum::Grid;
 use crate::text::{DomainId, Name, Namer};
-use super::pool::Pool;
 
 impl Topology {
     /// The whole topology as one network, and each site's endpoints in it. A site without an

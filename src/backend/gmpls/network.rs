@@ -8,7 +8,7 @@ use crate::ospf::{Database, FarEnd, NodeAdvert, ReportedLink, Transponder};
 use crate::service::Record;
 use crate::spectrum::SlotSet;
 use crate::text::{DomainId, Name};
-use crate::topology::{BorderSpec, Fibre, LinkSpec, Network, NodeSpec, read_network, Pool};
+use crate::topology::{BorderSpec, Fibre, LinkSpec, Network, NodeSpec, Pool, read_network};
 
 /// The network that was learnt last. A PCE needs it to place its lightpaths before ospfd has said
 /// anything.

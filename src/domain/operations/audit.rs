@@ -3,10 +3,10 @@
 use crate::domain::Domain;
 use crate::domain::error::AuditError;
 use crate::domain::hop::{Hop, PerWay};
+use crate::domain::ids::NodeId;
 use crate::domain::segment::Light;
 use crate::domain::ted::Ted;
 use crate::spectrum::{Channel, SlotSet};
-use crate::domain::ids::NodeId;
 
 /// The slots in use, added up from nothing.
 struct Tally<'a> {

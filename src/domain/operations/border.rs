@@ -14,12 +14,12 @@ use crate::domain::ids::{LinkId, Port};
 use crate::domain::link_state::{LinkState, Reporter};
 use crate::domain::need::Need;
 use crate::domain::policy::any_slot;
-use crate::domain::segment::{Segment, Light};
+use crate::domain::quality::Quality;
+use crate::domain::regeneration::{Allowance, Arrivals};
+use crate::domain::segment::{Light, Segment};
+use crate::domain::segment_record::SegmentRecord;
 use crate::spectrum::{Channel, Direction, SlotSet};
 use crate::text::Name;
-use crate::domain::regeneration::{Allowance, Arrivals};
-use crate::domain::quality::Quality;
-use crate::domain::segment_record::SegmentRecord;
 
 impl BorderView for Domain {
     fn outline(&self) -> Outline {
@@ -135,7 +135,8 @@ impl BorderView for Domain {
             width: need.width,
         };
         let mut segment = crossing.segment.clone();
-        if segment.is_regenerated() && !self.tune(&mut segment, channel, &egress.slots, need, random)
+        if segment.is_regenerated()
+            && !self.tune(&mut segment, channel, &egress.slots, need, random)
         {
             return None;
         }

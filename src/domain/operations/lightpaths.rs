@@ -7,7 +7,7 @@ use crate::domain::hop::Hop;
 use crate::domain::ids::Port;
 use crate::domain::link_state::LinkState;
 use crate::domain::need::Need;
-use crate::domain::segment::{Segment, Light};
+use crate::domain::segment::{Light, Segment};
 use crate::domain::segment_record::SegmentRecord;
 use crate::spectrum::{Channel, Direction, SlotSet};
 

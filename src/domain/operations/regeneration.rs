@@ -27,7 +27,8 @@ impl Domain {
         let is_of_use = |node: &NodeId| {
             let pool = &self.ted.node(*node).regenerators;
             let is_free = self.regenerators.free(&self.ted, *node) > 0;
-            allowance.pools == Pools::Imagined || (is_free && pool.supports(allowance.mode.as_ref()))
+            allowance.pools == Pools::Imagined
+                || (is_free && pool.supports(allowance.mode.as_ref()))
         };
         if need.has_waypoints() || *allowance.here.end() == 0 {
             return Vec::new();

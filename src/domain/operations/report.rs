@@ -1,7 +1,7 @@
 //! The domain's fibres and pools by name, for its own operator. None of this goes to a peer.
 
 use crate::domain::Domain;
-use crate::domain::hop::{Way, Hop};
+use crate::domain::hop::{Hop, Way};
 use crate::domain::ids::LinkId;
 use crate::domain::link_state::LinkState;
 use crate::domain::need::Need;

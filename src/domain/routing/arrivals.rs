@@ -78,7 +78,9 @@ impl<'a> Spread<'a> {
             }
         }
         for exit in to {
-            exit.1 = self.leave_by(exit).map_or(SlotSet::EMPTY, |light| light.slots);
+            exit.1 = self
+                .leave_by(exit)
+                .map_or(SlotSet::EMPTY, |light| light.slots);
         }
         leaving
     }

@@ -23,11 +23,11 @@ pub use link_counts::fewest_links;
 pub use question::Question;
 
 use super::crossing::{Crossing, Wanted};
-use super::ids::{LinkId, Port, NodeId};
+use super::ids::{LinkId, NodeId, Port};
 use super::need::Need;
+use super::regeneration::Allowance;
 use super::ted::Ted;
 use crate::spectrum::SlotSet;
-use super::regeneration::Allowance;
 use astar::AStar;
 use flood::Flood;
 use k_paths::KPaths;

@@ -131,7 +131,12 @@ impl<F: FnMut(&Question) -> Vec<Crossing>> Search<'_, F> {
             let latency = self.limited_latency(later.quality.latency);
             // A pool that must lead to another would otherwise find only its own tail.
             let apart = (layer < *self.allowance.here.start()).then_some(position);
-            let key = (later.regenerators, latency, tail.start.is_regenerated, apart);
+            let key = (
+                later.regenerators,
+                latency,
+                tail.start.is_regenerated,
+                apart,
+            );
             groups.entry(key).or_default().push(tail);
         }
         for ((regenerators, latency, is_regenerated, _), group) in groups {

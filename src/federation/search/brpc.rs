@@ -228,7 +228,10 @@ impl Downstream {
                 port,
                 cost: class.cost.saturating_add(cx.view.border_link(link).metric),
                 quality: class.quality,
-                ..Egress::end(port, &class.slots & &cx.view.free(port, Way::Out, &visit.need))
+                ..Egress::end(
+                    port,
+                    &class.slots & &cx.view.free(port, Way::Out, &visit.need),
+                )
             });
             downstream.keys.push(class.key);
         }

@@ -11,11 +11,11 @@ use super::link_tables::{BorderTable, LinkTable, claim_link_names};
 use crate::spectrum::{Channel, Grid};
 use crate::text::limits::{self, check_size};
 use crate::text::{DomainId, Namer, Problem, TomlFile, decode};
+use crate::topology::fibre::Fibre;
 use crate::topology::gnpy::{self, ReadFile};
 use crate::topology::interior::Interior;
 use crate::topology::network::{BorderSpec, BordersPerPeer, Network};
 use crate::topology::optics::Optics;
-use crate::topology::fibre::Fibre;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
