@@ -221,6 +221,8 @@ pub struct Measures {
     pub cost: u64,
     /// Rounded up. Of several sections, it has the worst one's noise.
     pub quality: Quality,
+    /// Of the last section alone.
+    pub last: Quality,
 }
 
 /// A segment in a form that stays valid when the network file is reordered or added to.

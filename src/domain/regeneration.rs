@@ -35,6 +35,8 @@ pub struct Allowance {
 pub enum Pools {
     /// Those that have a free regenerator for the lightpath.
     Free,
+    /// The same, whatever its mode, for a lightpath that is lit already.
+    Unused,
     /// Every pool, to learn whether the want of a regenerator is what blocks a request.
     Imagined,
 }

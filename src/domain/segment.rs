@@ -96,13 +96,19 @@ impl Segment {
     }
 
     #[inline]
-    pub fn regenerator_count(&self) -> usize {
-        self.regenerators.len()
+    pub fn regenerator_count(&self) -> u8 {
+        self.regenerators.len().try_into().unwrap_or(u8::MAX)
     }
 
     #[inline]
     pub fn is_regenerated(&self) -> bool {
         !self.regenerators.is_empty()
+    }
+
+    /// The channel that the last regenerator sends on.
+    #[inline]
+    pub fn last_regenerated(&self) -> Option<Channel> {
+        Some(self.regenerators.last()?.channel)
     }
 
     pub(super) fn regenerating_nodes<'a>(

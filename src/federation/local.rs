@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use ipnet::IpNet;
 
-use super::model::{Capabilities, Chain, StoreId};
+use super::model::{Capabilities, Capability, Chain, Remedies, StoreId};
 use super::peering::{Acceptance, Peers};
 use super::scheme::{Rules, Spreading};
 use super::settings::{Settings, Tuning};
@@ -54,6 +54,14 @@ impl Local {
             spreading: rules.spreading(),
             all_slots: outline.grid.all(),
             outline,
+        }
+    }
+
+    /// What this domain can do for any request that transparent light does not carry.
+    #[inline]
+    pub fn remedies(&self) -> Remedies {
+        Remedies {
+            regeneration: self.outline.has_pools && self.capabilities.has(Capability::Regeneration),
         }
     }
 

@@ -98,6 +98,8 @@ fn a_path_key_serves_only_its_own_request_and_peer() {
             time_left: Duration::from_secs(1),
             backtracks: 0,
             offer: None,
+            regenerators: 0,
+            worst_noise: u32::MAX,
             is_patient: false,
         })
     };

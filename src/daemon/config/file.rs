@@ -99,6 +99,7 @@ pub struct PeerTable {
     pub transit: Option<Spanned<toml::Value>>,
     pub preference: Option<Spanned<i64>>,
     pub quota: Option<Spanned<i64>>,
+    pub max_regenerators: Option<Spanned<i64>>,
     pub slots: Option<Spanned<SlotSet>>,
     pub accept_prefixes: Option<Vec<IpNet>>,
     pub max_rate: Option<Spanned<i64>>,

@@ -43,6 +43,7 @@ pub fn read_policy(reader: ConfigReader, table: &PeerTable, grid: Grid) -> Resul
         transit: transit.flatten(),
         preference: preference.unwrap_or(default.preference),
         quota,
+        max_regenerators: reader.number(&table.max_regenerators, 0..=1_000_000)?,
         slots,
         accept_prefixes: table.accept_prefixes.clone(),
         max_rate: max_rate.unwrap_or(default.max_rate),

@@ -191,7 +191,12 @@ impl BorderView for Domain {
     }
 
     fn measure(&self, segment: &Segment, direction: Direction) -> Measures {
+        let last = segment.sections(&self.ted, Channel::single(0)).pop();
         Measures {
+            last: self.quality(
+                last.as_ref().map_or(segment, |last| &last.segment),
+                direction,
+            ),
             cost: self.interior_cost(segment),
             quality: self.quality(segment, direction),
         }

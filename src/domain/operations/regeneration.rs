@@ -27,8 +27,11 @@ impl Domain {
         let is_of_use = |node: &NodeId| {
             let pool = &self.ted.node(*node).regenerators;
             let is_free = self.regenerators.free(&self.ted, *node) > 0;
-            allowance.pools == Pools::Imagined
-                || (is_free && pool.supports(allowance.mode.as_ref()))
+            match allowance.pools {
+                Pools::Free => is_free && pool.supports(allowance.mode.as_ref()),
+                Pools::Unused => is_free,
+                Pools::Imagined => true,
+            }
         };
         if need.has_waypoints() || *allowance.here.end() == 0 {
             return Vec::new();

@@ -4,9 +4,9 @@ use super::reconcile::Inventory;
 use super::state::Connection;
 use super::{Connections, Context, News};
 use crate::domain::border_view::{BorderView, Pick};
-use crate::domain::{Egress, Port, Quality};
+use crate::domain::{Allowance, Egress, Need, Pools, Port, Quality, Way};
 use crate::federation::journal::Durable;
-use crate::federation::model::{ConnectionId, Health, Path, PeerId, Violation};
+use crate::federation::model::{ConnectionId, Health, Path, PeerId, Regenerated, Violation};
 use crate::federation::peering::Amnesia;
 use crate::federation::recovery::{Forgotten, Side};
 use crate::federation::wire::message::Message;
@@ -46,30 +46,54 @@ impl Connections {
         id: ConnectionId,
         forgotten: &Forgotten,
     ) -> Option<Path> {
-        let Forgotten { query, channel, .. } = forgotten;
-        let port = |side: Option<Side>, end: &Endpoint| match side {
-            Some(side) => Some(Port::Border(side.link)),
-            None => cx.view.endpoint(&end.node),
-        };
-        let slot = SlotSet::single(channel.first);
-        let from = [(port(forgotten.upstream, &query.source)?, slot.clone())];
-        let to = [Egress::end(
-            port(forgotten.downstream, &query.destination)?,
-            slot,
-        )];
-        let need = self.need(cx.local, cx.view, id.lightpath, query, None);
+        let query = &forgotten.query;
+        let mut need = self.need(cx.local, cx.view, id.lightpath, query, None);
+        let here = forgotten.regenerators_here();
+        if cx.local.outline.has_pools && *here.end() > 0 {
+            // Its mode is not known, so any pool may be the one.
+            let allowance = Allowance::new(*here.end(), query.limit, Quality::ANY.latency, None);
+            need.regeneration = Some(Box::new(Allowance {
+                here,
+                pools: Pools::Unused,
+                ..allowance
+            }));
+        }
+        let from = [place(
+            cx.view,
+            forgotten,
+            forgotten.upstream,
+            &query.source,
+            &need,
+        )?];
+        let (exit, slots) = place(
+            cx.view,
+            forgotten,
+            forgotten.downstream,
+            &query.destination,
+            &need,
+        )?;
+        let to = [Egress::end(exit, slots)];
         let choice = cx
             .view
             .choose(&need, &from, &to, Pick::ByPolicy, cx.random)?;
-        if self.table.get(id).is_some() || !cx.view.hold(&choice.segment, *channel, &need) {
+        if self.table.get(id).is_some() || !cx.view.hold(&choice.segment, choice.channel, &need) {
             return None;
         }
+        let whole = forgotten.regenerators();
+        let whole = whole.max(choice.segment.regenerator_count());
+        let regenerated = Regenerated {
+            whole,
+            downstream: forgotten.regenerators_downstream(),
+            max_latency: query.limit.latency,
+            mode: None,
+        };
         Some(Path {
             query: query.clone(),
             chain: forgotten.chain.clone(),
-            channel: *channel,
+            channel: choice.channel,
             cost: None,
             quality: Quality::UNKNOWN,
+            regenerated: (whole > 0).then(|| Box::new(regenerated)),
             backtracks: 0,
             keys: None,
             segment: choice.segment,
@@ -113,4 +137,25 @@ impl Connections {
         };
         Ok(self.reconcile(cx, &inventory, id))
     }
+}
+
+/// The port at one end of a forgotten segment, and the channels that it may have there. No
+/// neighbour knows the channel of an endpoint that lies behind a regenerator.
+fn place(
+    view: &impl BorderView,
+    forgotten: &Forgotten,
+    side: Option<Side>,
+    end: &Endpoint,
+    need: &Need,
+) -> Option<(Port, SlotSet)> {
+    if let Some(side) = side {
+        let is_as_wide = side.channel.width == need.width;
+        return is_as_wide.then(|| (Port::Border(side.link), SlotSet::single(side.channel.first)));
+    }
+    let port = view.endpoint(&end.node)?;
+    let slots = match need.regeneration {
+        Some(_) => view.free(port, Way::Out, need),
+        None => SlotSet::single(forgotten.channel.first),
+    };
+    Some((port, slots))
 }

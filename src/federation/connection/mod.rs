@@ -146,6 +146,15 @@ impl Connections {
         }
     }
 
+    /// How many of this domain's regenerators policy lets one more lightpath from this peer take.
+    pub fn regenerators_left_for(&self, peers: &Peers, peer: PeerId) -> u8 {
+        let Some(most) = peers[peer].policy().max_regenerators else {
+            return u8::MAX;
+        };
+        let left = most.saturating_sub(self.table.usage(peer).regenerators);
+        left.try_into().unwrap_or(u8::MAX)
+    }
+
     /// Whether it has no deadline for the timer to watch.
     #[inline]
     pub fn is_idle(&self) -> bool {

@@ -43,7 +43,7 @@ impl Connections {
         let source = reservation.connection.path.query.source.domain.clone();
         self.forget_old_offers(cx, asker, &source);
         self.admit(cx, &mut reservation)?;
-        let next = reservation.message_downstream(cx.timer);
+        let next = reservation.message_downstream(cx.timer, cx.peers);
         let offer = Offer {
             options: reservation.options.clone(),
             asked: reservation.asked.clone(),

@@ -84,12 +84,22 @@ impl Connections {
             .links()
             .iter()
             .find(|link| path.crosses(link.id))?;
+        let regenerated = path.regenerated.as_ref();
+        let mut regenerators_downstream = regenerated.map_or(0, |counts| counts.downstream);
+        let mut channel = path.leaving();
+        if connection.upstream == Some(peer) {
+            let here = path.segment.regenerator_count();
+            regenerators_downstream = regenerators_downstream.saturating_add(here);
+            channel = path.channel;
+        }
         Some(Orphan {
             id,
             query: path.query.clone(),
             chain: path.chain.clone(),
             link: link.name.clone(),
-            first: path.channel.first,
+            first: channel.first,
+            regenerators: path.regenerators(),
+            regenerators_downstream,
         })
     }
 

@@ -11,7 +11,9 @@ use crate::domain::border_view::{BorderView, StoredSegment};
 use crate::domain::{Quality, Segment};
 use crate::federation::error::Misfit;
 use crate::federation::local::Local;
-use crate::federation::model::{ConnectionId, Health, History, Path, PeerId, Query, RouteKeys};
+use crate::federation::model::{
+    ConnectionId, Health, History, Path, PeerId, Query, Regenerated, RouteKeys,
+};
 use crate::federation::peering::Peers;
 use crate::spectrum::Channel;
 use crate::text::DomainId;
@@ -28,6 +30,8 @@ pub struct ConnectionRecord {
     cost: Option<u64>,
     #[serde(default = "Quality::any", skip_serializing_if = "Quality::is_any")]
     quality: Quality,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    regenerated: Option<Box<Regenerated>>,
     backtracks: u32,
     segment: StoredSegment,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -92,6 +96,7 @@ impl ConnectionRecord {
             channel: self.channel,
             cost: self.cost,
             quality: self.quality,
+            regenerated: self.regenerated.clone(),
             backtracks: self.backtracks,
             keys: self.keys.clone(),
             segment,
@@ -133,6 +138,7 @@ impl Connections {
             frequency_mhz: local.outline.grid.centre_mhz(path.channel),
             cost: path.cost,
             quality: path.quality,
+            regenerated: path.regenerated.clone(),
             backtracks: path.backtracks,
             segment: view.save(&path.segment),
             keys: path.keys.clone(),

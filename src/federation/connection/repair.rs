@@ -4,7 +4,7 @@
 use super::state::Committed;
 use super::table::sorted;
 use super::{Connections, Context};
-use crate::domain::border_view::{BorderView, Exclusion};
+use crate::domain::border_view::{BorderView, Exclusion, Measures};
 use crate::domain::{LinkId, Quality};
 use crate::federation::model::{Change, ConnectionId, Health, Path, PathOptions};
 use crate::federation::output::Event;
@@ -55,12 +55,17 @@ impl Connections {
         let path = &connection.path;
         let old = cx.view.measure(&path.segment, path.query.direction);
         let mut need = self.need(cx.local, cx.view, id.lightpath, &path.query, options);
-        need.limit = limit_for_new_segment(path, old.quality);
         if damage == Damage::Unlocated {
             cx.view
                 .exclude(&mut need, Exclusion::InteriorOf(&path.segment));
         }
-        let segment = match cx.view.repair(&path.segment, path.channel, &need) {
+        let repaired = if path.regenerated.is_some() {
+            cx.view.repair_sections(path.light(), &need, margin(path))
+        } else {
+            need.limit = limit_for_new_segment(path, old.quality);
+            cx.view.repair(&path.segment, path.channel, &need)
+        };
+        let segment = match repaired {
             Some(segment) if segment != path.segment => segment,
             _ => return false,
         };
@@ -69,7 +74,7 @@ impl Connections {
             path.cost = path
                 .cost
                 .map(|cost| cost.saturating_sub(old.cost).saturating_add(new.cost));
-            path.quality = path.quality.less(old.quality) + new.quality;
+            path.quality = quality_after_repair(path, old, new);
             path.segment = segment;
         }
         cx.persist(id);
@@ -101,4 +106,31 @@ fn limit_for_new_segment(path: &Path, old: Quality) -> Quality {
     };
     let added_elsewhere = whole.less(old);
     path.query.limit.less(added_elsewhere)
+}
+
+/// By how much any section of a regenerated lightpath may become worse. Only the source spends it.
+fn margin(path: &Path) -> Quality {
+    let limit = path.query.limit;
+    if path.cost.is_some() {
+        return limit.less(path.quality);
+    }
+    // Nothing is left of a part that is limited.
+    limit.less(limit)
+}
+
+fn quality_after_repair(path: &Path, old: Measures, new: Measures) -> Quality {
+    let mut quality = path.quality.less(old.quality) + new.quality;
+    if path.regenerated.is_none() {
+        return quality;
+    }
+    if path.chain.len() == 1 {
+        return new.quality;
+    }
+    // The section that goes on downstream may have been the worst.
+    let mut worst = path.quality;
+    if path.cost.is_some() {
+        worst = worst + new.last.less(old.last);
+    }
+    quality.noise = worst.noise.max(new.quality.noise);
+    quality
 }

@@ -5,11 +5,11 @@ use super::patience::patience_for;
 use super::state::{Connection, ConnectionStage, ConnectionState};
 use super::table::sorted;
 use super::{Connections, Context, News, Reservation, refuse_upstream};
-use crate::domain::LinkId;
 use crate::domain::border_view::BorderView;
-use crate::federation::model::{Cause, ConnectionId, PeerId, Refusal, Violation};
+use crate::domain::{LinkId, Quality};
+use crate::federation::model::{Capability, Cause, ConnectionId, PeerId, Refusal, Violation};
 use crate::federation::output::Event;
-use crate::federation::peering::entry_to_displace;
+use crate::federation::peering::{Peers, entry_to_displace};
 use crate::federation::timer::Timer;
 use crate::federation::wire::message::{Message, Reserve};
 use crate::time::Time;
@@ -73,7 +73,7 @@ impl Connections {
         self.admit_and_take_channel(cx, &mut reservation)?;
         let id = reservation.id;
         let keyed = reservation.connection.path.query.keyed;
-        if let Some((peer, reserve)) = reservation.message_downstream(cx.timer) {
+        if let Some((peer, reserve)) = reservation.message_downstream(cx.timer, cx.peers) {
             self.insert_hold(cx, reservation);
             cx.send(peer, Message::Reserve(reserve));
             return Ok(None);
@@ -122,6 +122,13 @@ impl Connections {
             cx.outbox
                 .emit(Event::Barred(peer, reservation.id, path.query.clone()));
             return Err(cause);
+        }
+        // Others have used the peer's share up since the search. A new one goes round that.
+        if let Some(peer) = *upstream
+            && path.segment.is_regenerated()
+            && path.segment.regenerator_count() > self.regenerators_left_for(cx.peers, peer)
+        {
+            return Err(Cause::Contention);
         }
         if downstream.is_some_and(|peer| !cx.rib.may_leave_by(cx.peers, peer, destination)) {
             return Err(Cause::Policy);
@@ -296,18 +303,28 @@ impl Connections {
 impl Reservation {
     /// The *Reserve* for the next domain. `None` at the destination.
     #[inline]
-    pub(super) fn message_downstream(&self, timer: &Timer) -> Option<(PeerId, Reserve)> {
+    pub(super) fn message_downstream(
+        &self,
+        timer: &Timer,
+        peers: &Peers,
+    ) -> Option<(PeerId, Reserve)> {
         let path = &self.connection.path;
         let peer = self.connection.downstream?;
-        let reserve = Reserve {
+        let mut reserve = Reserve {
             id: self.id,
             key: self.next_key?,
-            first: path.channel.first,
+            first: path.leaving().first,
             time_left: self.deadline.since(timer.now()),
             backtracks: path.backtracks,
             offer: None,
             is_patient: self.is_patient,
+            regenerators: 0,
+            worst_noise: Quality::UNKNOWN.noise,
         };
+        if path.regenerated.is_some() && peers[peer].has(Capability::Regeneration) {
+            reserve.regenerators = path.regenerators();
+            reserve.worst_noise = path.quality.noise;
+        }
         Some((peer, reserve))
     }
 }

@@ -28,6 +28,8 @@ pub struct Usage {
     pub channels: usize,
     /// Of those, the ones that are not committed.
     pub holds: usize,
+    /// The regenerators that they have in this domain.
+    pub regenerators: usize,
 }
 
 /// Committed connections can be very many, so the few in other states can be found without them.
@@ -192,9 +194,11 @@ impl Entry {
     #[inline]
     fn usage(&self) -> Usage {
         let stage = self.state.stage();
+        let channels = usize::from(stage.takes_slots());
         Usage {
-            channels: usize::from(stage.takes_slots()),
+            channels,
             holds: usize::from(stage == ConnectionStage::Held),
+            regenerators: channels * usize::from(self.connection.path.segment.regenerator_count()),
         }
     }
 
@@ -220,6 +224,7 @@ impl Indexes {
             let usage = self.usage.get_mut(peer);
             usage.channels += entry.usage().channels;
             usage.holds += entry.usage().holds;
+            usage.regenerators += entry.usage().regenerators;
         }
         if let Some(source) = entry.foreign_source() {
             *self.ending.entry(source.clone()).or_default() += 1;
@@ -238,6 +243,7 @@ impl Indexes {
             let usage = self.usage.get_mut(peer);
             usage.channels -= entry.usage().channels;
             usage.holds -= entry.usage().holds;
+            usage.regenerators -= entry.usage().regenerators;
         }
         if let Some(source) = entry.foreign_source()
             && let Some(count) = self.ending.get_mut(source)

@@ -139,20 +139,25 @@ impl Engine {
             return Ok(());
         }
         let now = self.timer.now();
-        let expanded = self.searches.expand_path_key(now, peer, reserve);
-        let (connection, next_key) =
-            expanded.inspect_err(|_| self.send_refusal(peer, id, Cause::Contention))?;
+        let (searches, cx) = &mut self.search(view);
+        let expanded = match searches.expand_path_key(cx, peer, reserve) {
+            Ok(Some(expanded)) => expanded,
+            failed => {
+                self.send_refusal(peer, id, Cause::Contention);
+                return failed.map(drop);
+            }
+        };
 
         let (connections, cx) = &mut self.connection(view);
-        if !connections.make_room_for_hold(cx, peer, &connection) {
+        if !connections.make_room_for_hold(cx, peer, &expanded.connection) {
             self.send_refusal(peer, id, Cause::Busy);
             return Err(Violation::OverLimit);
         }
         let deadline = now + reserve.time_left.min(self.local.time_allowed(&self.peers));
         let reservation = Reservation {
             id,
-            connection,
-            next_key,
+            connection: expanded.connection,
+            next_key: expanded.next_key,
             deadline,
             is_patient: reserve.is_patient || !self.peers[peer].has(Capability::Timing),
             asked: None,

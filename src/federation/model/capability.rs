@@ -16,6 +16,8 @@ pub enum Capability {
     Checkpoints = 3,
     /// It passes *Notice* toward the destination too.
     TwoWayNotices = 4,
+    /// It searches for light that may be regenerated, and counts the regenerators.
+    Regeneration = 5,
 }
 
 /// A set of capabilities by their codes, which need not be known here. This is a stored format.
@@ -23,11 +25,12 @@ pub enum Capability {
 pub struct Capabilities(u64);
 
 impl Capability {
-    pub const ALL: [Self; 4] = [
+    pub const ALL: [Self; 5] = [
         Self::Timing,
         Self::TwoWayFaults,
         Self::Checkpoints,
         Self::TwoWayNotices,
+        Self::Regeneration,
     ];
 
     /// The word for scripts.
@@ -37,6 +40,7 @@ impl Capability {
             Self::TwoWayFaults => "two-way-faults",
             Self::Checkpoints => "checkpoints",
             Self::TwoWayNotices => "two-way-notices",
+            Self::Regeneration => "regeneration",
         }
     }
 }

@@ -29,6 +29,8 @@ pub enum Cause {
     Unsupported,
     #[error("no route is diverse from the other lightpath")]
     Diversity,
+    #[error("it needs more regenerators than it can get")]
+    NoRegenerator,
     #[error("no free wavelength from end to end")]
     NoWavelength,
     #[error("no path with a free wavelength meets the limit on latency")]
@@ -61,7 +63,7 @@ pub enum Cause {
 
 impl Cause {
     /// One for each word of [`Self::code`].
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 17] = [
         Self::NoRoute,
         Self::Policy,
         Self::NoWavelength,
@@ -78,6 +80,7 @@ impl Cause {
         Self::Unsupported,
         Self::NoAnswer,
         Self::Diversity,
+        Self::NoRegenerator,
     ];
 
     /// More than the number of any cause.
@@ -91,6 +94,7 @@ impl Cause {
             Self::Unsupported => "unsupported",
             Self::NoAnswer => "no-answer",
             Self::Diversity => "no-diverse-route",
+            Self::NoRegenerator => "no-regenerator",
             Self::NoWavelength => "no-wavelength",
             Self::Latency => "latency",
             Self::SignalQuality => "signal-quality",
@@ -109,6 +113,7 @@ impl Cause {
     pub fn as_stored(self) -> Self {
         match self {
             Self::Unsupported | Self::Diversity => Self::NoRoute,
+            Self::NoRegenerator => Self::NoWavelength,
             Self::NoAnswer => Self::Deadline,
             Self::NotAccepted => Self::Policy,
             other => other,

@@ -11,6 +11,7 @@ mod path;
 mod path_request;
 mod query;
 mod record_key;
+mod regeneration;
 mod report;
 
 use rand::rngs::ChaCha8Rng;
@@ -30,6 +31,7 @@ pub use path::{Path, PathKeySubobject, RouteKeys};
 pub use path_request::{HeadEnd, PathOptions, PathRequest};
 pub use query::{Diversity, MAX_DIVERSE, Query};
 pub use record_key::RecordKey;
+pub use regeneration::{Regenerated, Regeneration, Remedies};
 pub use report::{PathReport, State};
 
 /// The engine's only source of chance. Path keys come from it, so it is a cryptographic generator.

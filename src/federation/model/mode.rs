@@ -33,6 +33,9 @@ pub struct Rate {
     pub gbps: f64,
     /// Narrowest first, and never empty.
     pub fits: Vec<Fit>,
+    /// Those that would fail wherever one of `fits` does, unless a pool supports them and not that.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spares: Vec<Fit>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -68,10 +71,17 @@ impl Rate {
         fits.sort_by_key(|fit| (fit.width, std::cmp::Reverse(fit.limit)));
         // A mode that is no narrower than the one before, and asks no less, would fail wherever
         // that one does.
+        let mut spares = fits.clone();
         fits.dedup_by(|later, earlier| later.limit.within(earlier.limit));
+        spares.retain(|spare| !fits.contains(spare));
         if fits.is_empty() {
             return Err(NoMode { gbps });
         }
-        Ok(Self { gbps, fits })
+        Ok(Self { gbps, fits, spares })
+    }
+
+    /// The fits, and then the spares.
+    pub fn modes(&self) -> impl Iterator<Item = &Fit> {
+        self.fits.iter().chain(&self.spares)
     }
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::chain::Chain;
 use super::query::Query;
+use super::regeneration::Regenerated;
 use crate::domain::{Light, LinkId, Quality, Segment};
 use crate::spectrum::Channel;
 
@@ -15,11 +16,15 @@ use crate::spectrum::Channel;
 pub struct Path {
     pub query: Arc<Query>,
     pub chain: Chain,
+    /// The one that it enters this domain on, or starts on.
     pub channel: Channel,
     /// Only the source knows the cost.
     pub cost: Option<u64>,
-    /// From end to end. Only the source knows it.
+    /// From end to end, which only the source knows. With regenerators, the noise is that of the
+    /// worst section, and every domain knows it.
     pub quality: Quality,
+    /// `None` if it is transparent.
+    pub regenerated: Option<Box<Regenerated>>,
     pub backtracks: u32,
     /// Only if the query asks for them.
     pub keys: Option<Box<RouteKeys>>,
@@ -50,6 +55,28 @@ impl Path {
             channel: self.channel,
             direction: self.query.direction,
         }
+    }
+
+    /// From end to end.
+    #[inline]
+    pub fn regenerators(&self) -> u8 {
+        let regenerated = self.regenerated.as_ref();
+        regenerated.map_or(0, |regenerated| regenerated.whole)
+    }
+
+    /// The channel that it leaves this domain on, or ends on.
+    #[inline]
+    pub fn leaving(&self) -> Channel {
+        self.segment.last_regenerated().unwrap_or(self.channel)
+    }
+
+    /// The limit on the noise of each section, and on the latency of the whole.
+    pub fn limit(&self) -> Quality {
+        let mut limit = self.query.limit;
+        if let Some(regenerated) = &self.regenerated {
+            limit.latency = regenerated.max_latency;
+        }
+        limit
     }
 
     pub fn crosses(&self, link: LinkId) -> bool {

@@ -69,12 +69,29 @@ impl PathRequest {
         self.options.as_ref()?.rate.as_ref()
     }
 
+    /// The most regenerators that it may take.
+    pub fn most_regenerators(&self) -> u8 {
+        let options = self.options.as_deref();
+        let most = options.and_then(|options| options.max_regenerators);
+        most.unwrap_or(u8::MAX)
+    }
+
+    /// How many modes are worth trying for transparent light.
+    pub fn transparent_modes(&self) -> usize {
+        self.rate().map_or(1, |rate| rate.fits.len())
+    }
+
+    /// The name of the n-th mode, if the request has a rate.
+    pub fn mode_name(&self, mode: usize) -> Option<Name> {
+        Some(self.rate()?.modes().nth(mode)?.name.clone())
+    }
+
     /// The query for the n-th mode, from 0. A request without a rate has just one.
     pub fn attempt(&self, mode: usize) -> Option<Arc<Query>> {
         let Some(rate) = self.rate() else {
             return (mode == 0).then(|| self.query.clone());
         };
-        let fit = rate.fits.get(mode)?;
+        let fit = rate.modes().nth(mode)?;
         Some(Arc::new(Query {
             width: fit.width,
             limit: self.query.limit.best(fit.limit),
@@ -86,8 +103,10 @@ impl PathRequest {
 impl PathOptions {
     /// The mode that a path was found for.
     pub fn fit_of(&self, path: &Path) -> Option<&Fit> {
-        let suits =
-            |fit: &&Fit| fit.width == path.channel.width && path.query.limit.within(fit.limit);
-        self.rate.as_ref()?.fits.iter().find(suits)
+        let mut modes = self.rate.as_ref()?.modes();
+        if let Some(regenerated) = &path.regenerated {
+            return modes.find(|fit| regenerated.mode.as_ref() == Some(&fit.name));
+        }
+        modes.find(|fit| fit.width == path.channel.width && path.query.limit.within(fit.limit))
     }
 }

@@ -30,7 +30,8 @@ pub struct Query {
     /// A node will be given its route, so each domain makes a key for its segment.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub keyed: bool,
-    /// The limit on its noise and latency, from end to end.
+    /// The limit on the noise and the latency of each section. As an operator asks for it, the
+    /// latency is that of the whole. A mode's reach is added for each attempt.
     #[serde(default = "Quality::any", skip_serializing_if = "Quality::is_any")]
     pub limit: Quality,
     /// What every PCE on the chain must be capable of.

@@ -18,6 +18,8 @@ pub struct Policy {
     pub preference: i32,
     /// Channels that may enter from this peer at once.
     pub quota: Option<usize>,
+    /// How many of this domain's regenerators the lightpaths that enter from this peer may have.
+    pub max_regenerators: Option<usize>,
     /// The slots that new lightpaths may take on the links to this peer.
     pub slots: Option<SlotSet>,
     /// A route from this peer is used only if it has a prefix within one of these.
@@ -38,6 +40,7 @@ impl Default for Policy {
             transit: None,
             preference: 0,
             quota: None,
+            max_regenerators: None,
             slots: None,
             accept_prefixes: None,
             max_rate: 10_000,

@@ -1,12 +1,12 @@
 //! The table of forgotten lightpaths: filling it from what the neighbours send, and emptying it.
 
-use super::forgotten::{Forgotten, Side};
+use super::forgotten::{Forgotten, RegeneratorCounts, Side};
 use super::ledger::Standing;
 use super::{Context, Recovery};
 use crate::domain::border_view::Withheld;
 use crate::federation::local::Local;
 use crate::federation::model::{
-    ConnectionId, History, LightpathId, PathReport, PeerId, State, Violation, has_loop,
+    Capability, ConnectionId, History, LightpathId, PathReport, PeerId, State, Violation, has_loop,
 };
 use crate::federation::output::Event;
 use crate::federation::peering::Peers;
@@ -47,9 +47,7 @@ impl Recovery {
                     self.forgotten.insert(id, described);
                     cx.outbox.emit(Event::Forgotten(id.lightpath));
                 }
-                Some(known)
-                    if known.chain == described.chain && known.channel == described.channel =>
-                {
+                Some(known) if may_be_the_same(cx.local, known, &described) => {
                     known.upstream = known.upstream.or(described.upstream);
                     known.downstream = known.downstream.or(described.downstream);
                 }
@@ -92,18 +90,23 @@ impl Recovery {
     }
 
     /// The slots that a forgotten lightpath may have. Nobody knows its way through the domain, but
-    /// it has one channel all along. Until every neighbour has spoken, that could be any channel.
+    /// it has one channel all along, unless it is regenerated here. Until every neighbour has
+    /// spoken, that could be any channel.
     pub fn withheld(&self, local: &Local, peers: &Peers) -> Withheld {
         let mut withheld = Withheld::default();
         for forgotten in self.forgotten.values() {
-            let slots = forgotten.channel.slots();
-            withheld.interior |= &slots;
             for side in forgotten.sides() {
-                withheld.borders.push((side.link, slots.clone()));
+                withheld.interior |= &side.channel.slots();
+                withheld.borders.push((side.link, side.channel.slots()));
+            }
+            if local.outline.has_pools && *forgotten.regenerators_here().end() > 0 {
+                withheld.interior = local.all_slots.clone();
+                withheld.regenerators = true;
             }
         }
         for peer in self.awaited() {
             withheld.interior = local.all_slots.clone();
+            withheld.regenerators = true;
             for link in peers[peer].configured_links() {
                 withheld.borders.push((link.id, local.all_slots.clone()));
             }
@@ -124,6 +127,11 @@ impl Recovery {
     }
 }
 
+/// Whether what two neighbours say can be about one connection.
+fn may_be_the_same(local: &Local, one: &Forgotten, other: &Forgotten) -> bool {
+    one.chain == other.chain && (one.channel == other.channel || local.outline.has_pools)
+}
+
 /// Checks that an orphan crosses between the peer and this domain.
 fn describe(
     local: &Local,
@@ -136,8 +144,14 @@ fn describe(
         chain,
         link,
         first,
+        regenerators,
+        regenerators_downstream,
         ..
     } = orphan;
+    let counts = RegeneratorCounts {
+        whole: regenerators,
+        downstream: regenerators_downstream,
+    };
     let channel = Channel {
         first,
         width: query.width,
@@ -148,6 +162,8 @@ fn describe(
     let side = Side {
         peer,
         link: link.ok_or(Violation::SlotsNotOffered)?,
+        channel,
+        regenerators: peers[peer].has(Capability::Regeneration).then_some(counts),
     };
     let has_hop = |from, to| chain.array_windows().any(|[a, b]| a == from && b == to);
     let is_upstream = has_hop(peers[peer].name(), &local.name);

@@ -27,7 +27,10 @@ impl Rib {
         if cx.local.spreading != Spreading::Timer {
             return;
         }
-        let slots = path.channel.slots();
+        let mut slots = path.channel.slots();
+        if let Some(leaving) = path.segment.last_regenerated() {
+            slots |= &leaving.slots();
+        }
         let has_channel = |route: &Route| {
             route.hints.iter().any(|(link, hint)| {
                 path.segment.leaves_by(*link, path.query.direction) && !(hint & &slots).is_empty()

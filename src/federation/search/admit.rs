@@ -5,9 +5,10 @@ use super::visit::{Asker, Origin, PortSlots, Visit};
 use super::waiting::Waiting;
 use super::{Context, Searches};
 use crate::domain::border_view::BorderView;
-use crate::domain::{Need, Port, Way};
+use crate::domain::{Allowance, Need, Pools, Port, Way};
 use crate::federation::model::{
-    Capability, Cause, Chain, Evicted, LightpathId, MAX_CHAIN, PeerId, Violation, has_loop,
+    Capability, Cause, Chain, Evicted, LightpathId, MAX_CHAIN, PeerId, Query, Regeneration,
+    Violation, has_loop,
 };
 use crate::federation::output::Event;
 use crate::federation::peering::entry_to_displace;
@@ -71,6 +72,9 @@ impl Searches {
             cx.connections
                 .need(cx.local, cx.view, search.id.lightpath, &search.query, None);
         need.limit = need.limit.less(search.spent);
+        if let Some(regeneration) = &search.regeneration {
+            need.regeneration = Some(allowance(cx, asker.peer, regeneration, &search.query));
+        }
         let entries = entries(cx, asker.peer, &search.usable, &need)?;
 
         let deadline = now + search.time_left.min(cx.local.tuning.longest_deadline());
@@ -88,6 +92,8 @@ impl Searches {
             chain,
             entries,
             spent: search.spent,
+            regeneration: search.regeneration,
+            remedies: cx.local.remedies(),
             hops_left: search.hops_left,
             backtracks_left: search.backtracks_left,
             backtracks_spent: 0,
@@ -165,6 +171,7 @@ impl Searches {
             return Err(Violation::RaisedBudget);
         }
         state.note_spent(search.spent);
+        state.note_regeneration(search.regeneration.as_deref());
         Ok(())
     }
 }
@@ -203,6 +210,21 @@ fn check_policy(cx: &Context<impl BorderView>, peer: PeerId, visit: &Visit) -> R
     } else {
         Err(Cause::Policy)
     }
+}
+
+/// What a peer's search may take of this domain's pools.
+fn allowance(
+    cx: &Context<impl BorderView>,
+    peer: PeerId,
+    regeneration: &Regeneration,
+    query: &Query,
+) -> Box<Allowance> {
+    let mut allowance = regeneration.allowance(query.limit);
+    if allowance.pools != Pools::Imagined {
+        let by_policy = cx.connections.regenerators_left_for(cx.peers, peer);
+        allowance.here = 0..=allowance.most.min(by_policy);
+    }
+    Box::new(allowance)
 }
 
 /// The search's chain with this domain added, if it leads from the source to the sender.

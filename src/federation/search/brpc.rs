@@ -10,13 +10,11 @@ use super::state::{KeyedSegment, SentVspt};
 use super::visit::{Asker, Origin, Visit};
 use super::{Context, RoundEnd, RoundResult, Searches};
 use crate::domain::border_view::BorderView;
-use crate::domain::{Crossing, Egress, Port, Quality, Way};
+use crate::domain::{Crossing, Egress, Port, Way};
 use crate::federation::connection::Connection;
-use crate::federation::model::{Cause, Chain, Path, PathKey, PeerId, Random, Violation};
-use crate::federation::wire::message::{Class, MAX_CLASSES, Reserve, Vspt};
-use crate::spectrum::Channel;
+use crate::federation::model::{Cause, Chain, Path, PathKey, PeerId, Random};
+use crate::federation::wire::message::{Class, MAX_CLASSES, Vspt};
 use crate::text::Name;
-use crate::time::Time;
 
 /// The VSPT as it stands at this domain's exits.
 struct Downstream {
@@ -136,23 +134,30 @@ impl Searches {
             let Some(key) = add_to_class(&mut classes, link, crossing, cx.random) else {
                 break;
             };
+            let egress = &downstream.egresses[crossing.to];
             segments.push(KeyedSegment {
                 key,
                 slots: crossing.slots.clone(),
                 segment: crossing.segment.clone(),
                 next_key: downstream.keys.get(crossing.to).copied(),
+                regenerators_downstream: egress.later.regenerators,
+                leaving: egress.slots.clone(),
             });
         }
         if classes.is_empty() {
             return None;
         }
         if let Some(state) = self.states.get_mut(visit.id) {
+            if visit.regeneration.is_some() {
+                state.forget_sent();
+            }
             state.sent_vspt = Some(Box::new(SentVspt {
                 upstream: asker.peer,
                 downstream: downstream.peer,
                 query: visit.query.clone(),
                 chain: downstream.chain.clone(),
                 expires: visit.deadline,
+                regeneration: visit.regeneration.clone(),
                 segments,
             }));
         }
@@ -160,47 +165,6 @@ impl Searches {
             chain: downstream.chain.clone(),
             classes,
         })
-    }
-
-    /// Turns the path key of a *Reserve* back into a connection, with the next domain's key. A key
-    /// works once, and only for the request and the peer that it was made for.
-    pub fn expand_path_key(
-        &mut self,
-        now: Time,
-        peer: PeerId,
-        reserve: &Reserve,
-    ) -> Result<(Box<Connection>, Option<PathKey>), Violation> {
-        let has_key = |keyed: &KeyedSegment| keyed.key == reserve.key;
-        let state = self
-            .states
-            .get_mut(reserve.id)
-            .ok_or(Violation::UnknownPathKey)?;
-        let sent = state.sent_vspt.take_if(|sent| {
-            sent.upstream == peer && sent.expires > now && sent.segments.iter().any(has_key)
-        });
-        let sent = sent.ok_or(Violation::UnknownPathKey)?;
-        let mut segments = sent.segments.into_iter();
-        let keyed = segments.find(|keyed| has_key(keyed) && keyed.slots.contains(reserve.first));
-        let keyed = keyed.ok_or(Violation::SlotsNotOffered)?;
-        let path = Path {
-            channel: Channel {
-                first: reserve.first,
-                width: sent.query.width,
-            },
-            query: sent.query,
-            chain: sent.chain,
-            cost: None,
-            quality: Quality::UNKNOWN,
-            backtracks: reserve.backtracks,
-            keys: None,
-            segment: keyed.segment,
-        };
-        let connection = Connection {
-            path,
-            upstream: Some(peer),
-            downstream: sent.downstream,
-        };
-        Ok((Box::new(connection), keyed.next_key))
     }
 }
 
@@ -228,6 +192,7 @@ impl Downstream {
                 port,
                 cost: class.cost.saturating_add(cx.view.border_link(link).metric),
                 quality: class.quality,
+                later: class.later,
                 ..Egress::end(
                     port,
                     &class.slots & &cx.view.free(port, Way::Out, &visit.need),
@@ -253,9 +218,9 @@ fn add_to_class(
         .iter_mut()
         .rev()
         .take_while(|class| class.cost == crossing.cost);
-    if let Some(class) =
-        as_dear.find(|class| class.link == *link && class.quality == crossing.quality)
-    {
+    if let Some(class) = as_dear.find(|class| {
+        class.link == *link && class.quality == crossing.quality && class.later == crossing.later
+    }) {
         class.slots |= &crossing.slots;
         return Some(class.key);
     }
@@ -267,6 +232,7 @@ fn add_to_class(
         link: link.clone(),
         cost: crossing.cost,
         quality: crossing.quality,
+        later: crossing.later,
         slots: crossing.slots.clone(),
         key,
     });
@@ -295,12 +261,17 @@ fn choose_path(
     if max_cost.is_some_and(|most| choice.cost > most) {
         return None;
     }
+    let regenerators_downstream = downstream.egresses[choice.egress].later.regenerators;
+    let regenerated = visit.regeneration.as_ref().and_then(|regeneration| {
+        regeneration.outcome(choice.later.regenerators, regenerators_downstream)
+    });
     let path = Path {
         query: visit.query.clone(),
         chain: downstream.chain.clone(),
         channel: choice.channel,
         cost: Some(choice.cost),
-        quality: choice.quality,
+        quality: choice.quality.then(choice.later.quality),
+        regenerated,
         backtracks: visit.backtracks_spent,
         keys: None,
         segment: choice.segment,
@@ -321,6 +292,9 @@ fn limit_in_the_way(
     visit: &Visit,
     downstream: &Downstream,
 ) -> Option<Cause> {
+    if visit.regeneration.is_some() {
+        return visit.cause_of_no_placement(view, &downstream.egresses);
+    }
     if visit.query.limit.is_any() {
         return None;
     }

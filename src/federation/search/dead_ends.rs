@@ -51,7 +51,17 @@ impl Searches {
             };
             add_exit_distances(neighbours.peers, view, visit, state, candidate, exits);
         }
-        let onward = Distances::nearest(&mut onward);
+        let mut onward = Distances::nearest(&mut onward);
+        if visit.regeneration.is_some() {
+            // A regenerator here can move any slot to the nearest.
+            if neighbours.local.outline.has_pools
+                && let Some(&(nearest, _)) = onward.0.first()
+            {
+                onward = Distances(vec![(nearest, neighbours.local.all_slots.clone())]);
+            }
+            let dead_ends = Vec::new();
+            return Some(Box::new(DeadEndBounds { onward, dead_ends }));
+        }
         all.extend(onward.0.iter().cloned());
 
         dead_ends.retain(|known| known.domain != *here);
@@ -74,8 +84,11 @@ impl Searches {
         if let Some(state) = self.states.get_mut(visit.id) {
             state.note_bounds(from, &bounds.onward);
         }
-        visit.dead_ends = bounds.dead_ends;
-        self.note_dead_ends(peers, visit);
+        // Beyond a PCE that knows no regenerators, these are dead ends only to transparent light.
+        if visit.regeneration.is_none() {
+            visit.dead_ends = bounds.dead_ends;
+            self.note_dead_ends(peers, visit);
+        }
     }
 
     /// Remembers those of a visit's dead ends that are neighbours, for as long as the search lasts.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::candidates::{CandidateExit, Neighbours};
+use super::regenerating::Limits;
 use super::state::SearchState;
 use super::visit::{PortSlots, Visit};
 use crate::domain::border_view::BorderView;
@@ -69,7 +70,10 @@ impl Exits {
 
         let mut open = SmallVec::<[CandidateExit; 8]>::new();
         let mut cause = Cause::NoRoute;
-        let entering = visit.entering();
+        let entering = match visit.regeneration {
+            Some(_) => neighbours.local.all_slots.clone(),
+            None => visit.entering(),
+        };
         for candidate in near_enough.chain(neighbours.bypasses(&visit.query, hops)) {
             let peer = &neighbours.peers[candidate.peer];
             if !peer.has_open_link() || visit.has_passed_or_avoids(peer.name()) {
@@ -90,7 +94,11 @@ impl Exits {
             }
         }
 
-        view.reach(&visit.need, &visit.entries, &mut self.links);
+        if visit.regeneration.is_some() {
+            visit.spread(view, Limits::Lifted, &mut self.links);
+        } else {
+            view.reach(&visit.need, &visit.entries, &mut self.links);
+        }
         for candidate in open {
             self.add_exit(neighbours, view, visit, candidate);
         }

@@ -6,6 +6,7 @@ use super::candidates::Neighbours;
 use super::exit::{ChosenExit, Exits};
 use super::state::SearchState;
 use super::visit::Visit;
+use crate::domain::Pools;
 use crate::federation::model::{LightpathId, PeerId};
 use crate::federation::wire::message::Reply;
 use crate::text::DomainId;
@@ -49,12 +50,24 @@ impl Explanations {
 }
 
 pub fn round(visit: &Visit, ghz: f64) -> String {
+    let light = light(visit, ghz);
     if visit.query.source.domain == *visit.destination() {
-        return format!("search inside this domain for {ghz} GHz");
+        return format!("search inside this domain for {light}");
     }
     let round = u32::from(visit.round) + 1;
     let hops = visit.hops_left;
-    format!("round {round}: search for {ghz} GHz across at most {hops} more domains")
+    format!("round {round}: search for {light} across at most {hops} more domains")
+}
+
+fn light(visit: &Visit, ghz: f64) -> String {
+    let Some(regeneration) = &visit.regeneration else {
+        return format!("{ghz} GHz");
+    };
+    match (regeneration.pools, regeneration.arrivals.most_left()) {
+        (Pools::Imagined, _) => format!("{ghz} GHz as if every regenerator could be had"),
+        (_, u8::MAX) => format!("{ghz} GHz with regenerators"),
+        (_, most) => format!("{ghz} GHz with at most {most} regenerator(s)"),
+    }
 }
 
 pub fn attempt(peer: &DomainId, exit: &ChosenExit) -> String {

@@ -4,14 +4,22 @@
 use super::candidates::Neighbours;
 use super::exit::ChosenExit;
 use super::patience::Patience;
+use super::regenerating::Limits;
 use super::visit::{PortSlots, Visit};
 use super::waiting::Waiting;
 use super::{Context, RoundEnd, Searches, explain};
 use crate::domain::border_view::BorderView;
 use crate::domain::{Egress, Port, Quality};
-use crate::federation::model::{Capability, Cause};
+use crate::federation::model::{Capability, Cause, Regeneration};
+use crate::federation::peering::Peer;
 use crate::federation::wire::message::{LinkSlots, Message, Search};
 use crate::spectrum::SlotSet;
+
+/// What a search tells the next domain of its light.
+struct Progress {
+    spent: Quality,
+    regeneration: Option<Box<Regeneration>>,
+}
 
 /// Going on, and going back.
 impl Searches {
@@ -28,17 +36,17 @@ impl Searches {
             Ok(exit) => exit,
             Err(cause) => return self.give_up(cx, &mut visit, cause),
         };
-        let usable = self.slots_to_send(cx, &visit, &mut exit);
+        self.note_tried(cx, &visit, &mut exit);
         cx.explanations.add(&visit, || {
             explain::attempt(cx.peers[exit.peer].name(), &exit)
         });
-        let Some(spent) = least_spent(cx.view, &visit, &exit.usable) else {
+        let Some(progress) = progress(cx, &visit, &mut exit) else {
             cx.explanations
                 .add(&visit, || "the way there is past the limit already".into());
             let cause = Cause::past(visit.query.limit);
             return self.backtrack(cx, visit, cause);
         };
-        self.send_on(cx, visit, exit, usable, spent);
+        self.send_on(cx, visit, exit, progress);
         None
     }
 
@@ -48,8 +56,7 @@ impl Searches {
         cx: &mut Context<impl BorderView>,
         mut visit: Box<Visit>,
         exit: ChosenExit,
-        usable: LinkSlots,
-        spent: Quality,
+        progress: Progress,
     ) {
         let now = cx.timer.now();
         let peer = &cx.peers[exit.peer];
@@ -65,10 +72,11 @@ impl Searches {
             is_last_round,
             query: visit.query.clone(),
             chain: visit.chain.clone(),
-            usable,
+            usable: by_name(peer, &exit.usable),
             hops_left: visit.hops_left.saturating_sub(1),
             backtracks_left: visit.backtracks_left,
-            spent,
+            spent: progress.spent,
+            regeneration: progress.regeneration,
             // The reply must be back here by the deadline.
             time_left: visit.deadline.since(now + round_trip),
             dead_ends: std::mem::take(&mut visit.dead_ends),
@@ -164,36 +172,72 @@ impl Searches {
         self.exits.choose(cx.local.rules).ok_or(cause)
     }
 
-    /// The slots to search for by this exit. All its usable slots count as tried, even if the
-    /// scheme has the source pick only one of them.
+    /// All the exit's usable slots count as tried, even if the scheme has the source pick only one
+    /// of them.
     #[inline]
-    fn slots_to_send(
+    fn note_tried(
         &mut self,
         cx: &mut Context<impl BorderView>,
         visit: &Visit,
         exit: &mut ChosenExit,
-    ) -> LinkSlots {
-        let picked = match visit.asker() {
-            None => cx.local.rules.pick_slot(&exit.likely, cx.random),
-            Some(_) => None,
+    ) {
+        let picked = match (visit.asker(), &visit.regeneration) {
+            (None, None) => cx.local.rules.pick_slot(&exit.likely, cx.random),
+            _ => None,
         };
         let mut state = self.states.get_mut(visit.id);
-        let mut usable = LinkSlots::new();
         for (port, slots) in &mut exit.usable {
             let Port::Border(link) = *port else { continue };
-            let Some(name) = cx.peers[exit.peer].link_name(link) else {
-                continue;
-            };
             if let Some(state) = &mut state {
                 state.note_sent(link, slots);
             }
             if let Some(slot) = picked {
                 *slots &= &SlotSet::single(slot);
             }
-            usable.push((name.clone(), slots.clone()));
         }
-        usable
     }
+}
+
+#[inline]
+fn by_name(peer: &Peer, links: &PortSlots) -> LinkSlots {
+    let mut named = LinkSlots::new();
+    for (port, slots) in links {
+        if let Port::Border(link) = *port
+            && let Some(name) = peer.link_name(link)
+        {
+            named.push((name.clone(), slots.clone()));
+        }
+    }
+    named
+}
+
+/// How light gets from the source across an exit. `None` if it is past a limit already.
+#[inline]
+fn progress(
+    cx: &mut Context<impl BorderView>,
+    visit: &Visit,
+    exit: &mut ChosenExit,
+) -> Option<Progress> {
+    let Some(regeneration) = &visit.regeneration else {
+        return Some(Progress {
+            spent: least_spent(cx.view, visit, &exit.usable)?,
+            regeneration: None,
+        });
+    };
+    let arrivals = visit.spread(cx.view, Limits::Kept, &mut exit.usable)?;
+    if arrivals.levels.is_empty() {
+        return None;
+    }
+    let spent = arrivals.least_spent();
+    let onward = Box::new(Regeneration {
+        arrivals,
+        ..(**regeneration).clone()
+    });
+    let can_regenerate = cx.peers[exit.peer].has(Capability::Regeneration);
+    Some(Progress {
+        spent,
+        regeneration: can_regenerate.then_some(onward),
+    })
 }
 
 /// Under a limit: the least that the way from the source to these links adds. `None` if that is

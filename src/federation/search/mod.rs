@@ -12,7 +12,9 @@ mod dead_ends;
 mod exit;
 mod explain;
 mod forward;
+mod path_keys;
 mod patience;
+mod regenerating;
 mod reply;
 mod round;
 mod state;
@@ -33,7 +35,9 @@ use super::connection::{Connection, Connections};
 use super::evictions::Evictions;
 use super::journal::Journal;
 use super::local::Local;
-use super::model::{Cause, ConnectionId, PathKey, PathOptions, PeerId, Query, Random};
+use super::model::{
+    Cause, ConnectionId, PathKey, PathOptions, PeerId, Query, Random, Regeneration, Remedies,
+};
 use super::outbox::Outbox;
 use super::peering::Peers;
 use super::recovery::Recovery;
@@ -78,6 +82,8 @@ pub struct Round {
     pub deadline: Time,
     pub pick: Pick,
     pub backtracks_left: u32,
+    /// `None` for transparent light.
+    pub regeneration: Option<Box<Regeneration>>,
     /// `None` for the first round.
     pub earlier: Option<Box<EarlierRounds>>,
 }
@@ -88,6 +94,9 @@ pub struct EarlierRounds {
     cause: Cause,
     state: SearchState,
     dead_ends: Vec<DeadEnd>,
+    /// How many domains beyond the shortest route the last of them allowed.
+    pub detour: u8,
+    pub remedies: Remedies,
 }
 
 /// How a [`Round`] ended. A search from another domain ends in a reply, and has none.

@@ -6,7 +6,7 @@ use super::waiting::Waiting;
 use super::{Context, RoundEnd, Searches, explain};
 use crate::domain::Port;
 use crate::domain::border_view::BorderView;
-use crate::federation::model::{Cause, PeerId, Violation, has_loop};
+use crate::federation::model::{Capability, Cause, PeerId, Violation, has_loop};
 use crate::federation::peering::Peer;
 use crate::federation::scheme::Spreading;
 use crate::federation::wire::message::{Class, LinkSlots, Message, Reply, Vspt};
@@ -35,7 +35,12 @@ impl Searches {
             let (rib, routing) = &mut cx.routing();
             hints = rib.hints_for(routing, asker.peer, visit.destination());
         }
+        let mut remedies = visit.remedies;
+        if remedies.regeneration {
+            remedies.regeneration = cx.peers[asker.peer].has(Capability::Regeneration);
+        }
         let reply = Reply {
+            remedies,
             lightpath: visit.id.lightpath,
             serial: asker.serial,
             backtracks: visit.backtracks_spent,
@@ -72,6 +77,7 @@ impl Searches {
         let mut visit = waiting.visit;
         visit.backtracks_left -= reply.backtracks;
         visit.backtracks_spent += reply.backtracks;
+        visit.remedies.add(reply.remedies);
         cx.rib
             .on_hints(cx.peers, peer, visit.destination(), &reply.hints);
         cx.explanations
@@ -130,7 +136,8 @@ fn check_chain(peer: &Peer, visit: &Visit, chain: &[DomainId]) -> Result<(), Vio
 }
 
 /// Each slot that was sent may be in one class at most, which bounds the work that a reply can
-/// cause. Under a limit it may be in several, and the domain's router has a bound of its own.
+/// cause. Under a limit or with regenerators it may be in several, and the domain's router has a
+/// bound of its own.
 #[inline]
 fn check_classes(peer: &Peer, waiting: &Waiting, classes: &[Class]) -> Result<(), Violation> {
     let mut unclaimed = waiting.sent.clone();
@@ -141,7 +148,12 @@ fn check_classes(peer: &Peer, waiting: &Waiting, classes: &[Class]) -> Result<()
         if class.slots.is_empty() || !class.slots.is_subset(slots) {
             return Err(Violation::SlotsNotOffered);
         }
-        if waiting.visit.query.limit.is_any() {
+        let regeneration = waiting.visit.regeneration.as_ref();
+        let most = regeneration.map_or(0, |regeneration| regeneration.arrivals.most_left());
+        if class.later.regenerators > most {
+            return Err(Violation::RaisedBudget);
+        }
+        if waiting.visit.query.limit.is_any() && regeneration.is_none() {
             *slots -= &class.slots;
         }
     }

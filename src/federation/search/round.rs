@@ -45,7 +45,13 @@ impl Searches {
 
     /// The source's visit has run out of exits.
     pub(super) fn fail_round(&mut self, visit: &mut Visit, cause: Cause) -> RoundEnd {
+        let detour = match visit.origin {
+            Origin::Source { detour, .. } => detour,
+            Origin::Peer(_) => 0,
+        };
         let earlier = EarlierRounds {
+            detour,
+            remedies: visit.remedies,
             count: visit.round.saturating_add(1),
             cause,
             state: self.states.remove(visit.id).unwrap_or_default(),
@@ -71,9 +77,12 @@ fn first_visit(
     let port = entry_port(cx, &round).map_err(RoundResult::CannotStart)?;
     let budget = budget(cx, &round.query, number).ok_or(RoundResult::NoRoundLeft(cause))?;
     let options = round.options.as_deref();
-    let need = cx
-        .connections
-        .need(cx.local, cx.view, round.id.lightpath, &round.query, options);
+    let mut need =
+        cx.connections
+            .need(cx.local, cx.view, round.id.lightpath, &round.query, options);
+    if let Some(regeneration) = &round.regeneration {
+        need.regeneration = Some(Box::new(regeneration.allowance(round.query.limit)));
+    }
     // The way matters only for a border link, by which the light comes in.
     let mut slots = cx.view.free(port, Way::In, &need);
     if let Some(allowed) = options.and_then(|options| options.slots.as_ref()) {
@@ -84,6 +93,7 @@ fn first_visit(
         origin: Origin::Source {
             options: round.options,
             pick: round.pick,
+            detour: budget.detour,
         },
         round: number,
         is_last_round: budget.is_last,
@@ -92,6 +102,8 @@ fn first_visit(
         chain: cx.local.chain.clone(),
         entries: [(port, slots)].into(),
         spent: Quality::default(),
+        regeneration: round.regeneration,
+        remedies: cx.local.remedies(),
         hops_left: budget.hops as u8,
         backtracks_left: round.backtracks_left,
         backtracks_spent: 0,
@@ -135,6 +147,7 @@ fn entry_port(cx: &Context<impl BorderView>, round: &Round) -> Result<Port, Caus
 struct Budget {
     /// How many domains may follow the source.
     hops: usize,
+    detour: u8,
     is_last: bool,
 }
 
@@ -145,6 +158,7 @@ fn budget(cx: &Context<impl BorderView>, query: &Query, round: u8) -> Option<Bud
     let only_round = |hops| {
         (round == 0).then_some(Budget {
             hops,
+            detour: 0,
             is_last: true,
         })
     };
@@ -162,6 +176,7 @@ fn budget(cx: &Context<impl BorderView>, query: &Query, round: u8) -> Option<Bud
     let detour = cx.local.tuning.detour(round, shortest)?;
     Some(Budget {
         hops: (shortest + usize::from(detour)).min(MAX_CHAIN - 1),
+        detour,
         is_last: cx.local.tuning.detour(round + 1, shortest).is_none(),
     })
 }

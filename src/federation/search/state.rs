@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::domain::{LinkId, Quality, Segment};
-use crate::federation::model::{Chain, ConnectionId, PathKey, PeerId, Query};
+use crate::federation::model::{Chain, ConnectionId, PathKey, PeerId, Query, Regeneration};
 use crate::federation::peering::PerPeer;
 use crate::federation::wire::message::Distances;
 use crate::spectrum::SlotSet;
@@ -23,6 +23,8 @@ pub struct SearchState {
     longest_chain: usize,
     /// The worst that any visit which sent slots on had spent.
     spent: Quality,
+    /// Of the last visit, if its light could be regenerated.
+    headway: Option<Headway>,
     /// The slots that have gone out on each link in this round.
     sent: SmallVec<[(LinkId, SlotSet); 2]>,
     /// From each neighbour that is known to have backtracked. These outlast a round.
@@ -32,6 +34,15 @@ pub struct SearchState {
     pub sent_vspt: Option<Box<SentVspt>>,
 }
 
+/// How well off a visit is, beside the least that its present section has spent.
+#[derive(Clone, Copy)]
+struct Headway {
+    regenerators_left: u8,
+    /// By the light that has that many left.
+    spent: Quality,
+    latency: u32,
+}
+
 /// The virtual shortest path tree that went upstream, with the segments behind its keys.
 pub struct SentVspt {
     pub upstream: PeerId,
@@ -39,6 +50,7 @@ pub struct SentVspt {
     pub query: Arc<Query>,
     pub chain: Chain,
     pub expires: Time,
+    pub regeneration: Option<Box<Regeneration>>,
     pub segments: SmallVec<[KeyedSegment; 1]>,
 }
 
@@ -49,6 +61,10 @@ pub struct KeyedSegment {
     pub segment: Segment,
     /// The next domain's key. The destination has no next domain.
     pub next_key: Option<PathKey>,
+    /// How many regenerators the next domain's key stands for.
+    pub regenerators_downstream: u8,
+    /// The slots that a regenerator may send on toward that key.
+    pub leaving: SlotSet,
 }
 
 impl SearchState {
@@ -76,6 +92,28 @@ impl SearchState {
         } else {
             self.spent.worst(spent)
         };
+    }
+
+    /// The same holds for a visit that has more regenerators left.
+    #[inline]
+    pub fn note_regeneration(&mut self, regeneration: Option<&Regeneration>) {
+        let headway = regeneration.map(Headway::of);
+        match (self.headway, headway) {
+            (Some(last), Some(new)) if new.is_ahead_of(last) => self.sent.clear(),
+            // The earlier visit came through a PCE that knows no regenerators.
+            (None, Some(_)) => {
+                self.sent.clear();
+                self.bounds.clear();
+            }
+            _ => {}
+        }
+        self.headway = headway;
+    }
+
+    /// The slots that were sent have not failed, although a domain upstream may have no use for the
+    /// path.
+    pub fn forget_sent(&mut self) {
+        self.sent.clear();
     }
 
     #[inline]
@@ -113,6 +151,29 @@ impl SearchState {
             Some((_, sent)) => *sent |= slots,
             None => self.sent.push((link, slots.clone())),
         }
+    }
+}
+
+impl Headway {
+    /// With this many left, one more or less is taken to make no difference.
+    const PLENTY: u8 = 64;
+
+    fn of(regeneration: &Regeneration) -> Self {
+        let arrivals = &regeneration.arrivals;
+        let first = arrivals.levels.first();
+        let scarce = first.filter(|level| level.left < Self::PLENTY);
+        Self {
+            regenerators_left: scarce.map_or(Self::PLENTY, |level| level.left),
+            spent: scarce.map_or(Quality::default(), |level| level.spent),
+            latency: arrivals.latency,
+        }
+    }
+
+    fn is_ahead_of(self, other: Self) -> bool {
+        let has_as_many = self.regenerators_left == other.regenerators_left;
+        self.regenerators_left > other.regenerators_left
+            || (has_as_many && !other.spent.within(self.spent))
+            || self.latency < other.latency
     }
 }
 

@@ -6,7 +6,9 @@ use smallvec::SmallVec;
 
 use crate::domain::border_view::{BorderView, Obstacle, Pick};
 use crate::domain::{Need, Port, Quality};
-use crate::federation::model::{Cause, Chain, ConnectionId, PathOptions, PeerId, Query};
+use crate::federation::model::{
+    Cause, Chain, ConnectionId, PathOptions, PeerId, Query, Regeneration, Remedies,
+};
 use crate::federation::wire::message::DeadEnd;
 use crate::spectrum::SlotSet;
 use crate::text::DomainId;
@@ -29,6 +31,10 @@ pub struct Visit {
     pub entries: PortSlots,
     /// Under a limit: the least that the domains before this one add. `need` has what is left.
     pub spent: Quality,
+    /// `None` for transparent light. `need` has what it allows here.
+    pub regeneration: Option<Box<Regeneration>>,
+    /// What this domain, and those that have replied, could do for the request.
+    pub remedies: Remedies,
     /// How many domains may follow this one.
     pub hops_left: u8,
     pub backtracks_left: u32,
@@ -51,6 +57,8 @@ pub enum Origin {
     Source {
         options: Option<Arc<PathOptions>>,
         pick: Pick,
+        /// How many domains beyond the shortest route this round allows.
+        detour: u8,
     },
     Peer(Asker),
 }
@@ -78,7 +86,8 @@ impl Visit {
             .map(|port| view.obstacle(&self.need, &self.entries, port))
             .max();
         match least {
-            Some(Obstacle::Spectrum | Obstacle::Regeneration) => Cause::NoWavelength,
+            Some(Obstacle::Spectrum) => Cause::NoWavelength,
+            Some(Obstacle::Regeneration) => Cause::NoRegenerator,
             Some(Obstacle::Exclusions) if self.query.diverse_from.is_some() => Cause::Diversity,
             Some(Obstacle::Exclusions | Obstacle::NoFibre) | None => Cause::NoRoute,
         }

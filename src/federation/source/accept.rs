@@ -129,6 +129,10 @@ impl Source {
         if asked.rate().map(|rate| rate.gbps) != earlier_rate.map(|rate| rate.gbps) {
             return false;
         }
+        let most_regenerators = |options: Option<&Arc<PathOptions>>| options?.max_regenerators;
+        if most_regenerators(asked.options.as_ref()) != most_regenerators(self.options(id)) {
+            return false;
+        }
         if let Some(request) = self.requests.get_mut(&id)
             && request.is_create()
         {

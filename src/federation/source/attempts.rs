@@ -1,12 +1,15 @@
 //! A request's attempts. Each is rounds of search and then a reservation, under a connection id of
-//! its own. Another attempt follows if the channel was taken meanwhile, or for a wider mode.
+//! its own. Another attempt follows if the channel was taken meanwhile, for a wider mode, or
+//! with another number of regenerators.
 
 use rand::RngExt;
 
+use super::regenerating::Outcome;
 use super::request::{OpenRequest, Phase, Purpose};
+use super::step::Found;
 use super::{Context, Next, Source};
-use crate::federation::connection::{Connection, Reservation};
-use crate::federation::model::{Cause, ConnectionId, LightpathId, PathKey};
+use crate::federation::connection::Reservation;
+use crate::federation::model::{Cause, ConnectionId, LightpathId};
 use crate::federation::output::{Answer, Failure};
 use crate::federation::search::{EarlierRounds, Round, RoundEnd, RoundResult};
 use crate::federation::timer::Timer;
@@ -45,7 +48,8 @@ impl Source {
             id,
             query,
             options: request.asked.options.clone(),
-            deadline: request.deadline,
+            deadline: request.search_deadline(),
+            regeneration: request.regeneration(cx.local),
             pick: request.pick(),
             backtracks_left: cx
                 .local
@@ -65,51 +69,71 @@ impl Source {
             _ => return Next::Nothing,
         };
         request.backtracks += end.backtracks;
-        match end.result {
+        if let RoundResult::Failed(_, earlier) = &end.result {
+            request.remedies.add(earlier.remedies);
+        }
+        let outcome = match end.result {
             RoundResult::Found {
-                mut connection,
+                connection,
                 next_key,
             } => {
-                connection.path.backtracks = request.backtracks;
-                if request.purpose != Purpose::Compute {
-                    return reserve(cx, request, id, connection, next_key);
-                }
-                self.finish(cx, id.lightpath, Answer::Computed(connection.path));
-                Next::Nothing
+                let found = Found {
+                    id,
+                    connection,
+                    next_key,
+                };
+                request.on_found(cx.timer.now(), found)
             }
             // The search that was given up may have kept this one from its slots.
-            RoundResult::NoRoundLeft(Cause::NoAnswer) => {
-                self.retry(cx, id.lightpath, Cause::NoAnswer)
+            RoundResult::NoRoundLeft(Cause::NoAnswer) if !request.has_fallback() => {
+                return self.retry(cx, id.lightpath, Cause::NoAnswer);
             }
             RoundResult::NoRoundLeft(cause)
             | RoundResult::Failed(cause @ Cause::BacktrackLimit, _) => {
-                self.next_mode(cx, id.lightpath, cause)
+                request.on_mode_failed(cause)
             }
-            RoundResult::CannotStart(cause) => self.fail(cx, id.lightpath, cause),
-            RoundResult::Failed(Cause::NoTransponder, _) => {
-                self.on_no_transponder(cx, id.lightpath)
+            RoundResult::CannotStart(cause) => return self.fail(cx, id.lightpath, cause),
+            RoundResult::Failed(cause, _)
+                if cause.ends_the_search() || cause == Cause::Contention =>
+            {
+                if !request.has_fallback() {
+                    return self.on_search_cut_short(cx, id.lightpath, cause);
+                }
+                request.end_step(cause)
             }
-            RoundResult::Failed(cause, _) if cause.ends_the_search() => {
-                self.fail(cx, id.lightpath, cause)
+            RoundResult::Failed(cause, earlier) if request.is_detour_enough(earlier.detour) => {
+                request.on_mode_failed(cause)
             }
-            RoundResult::Failed(Cause::Contention, _) => {
-                self.retry(cx, id.lightpath, Cause::Contention)
-            }
-            RoundResult::Failed(_, earlier) => self.next_round(cx, id, Some(earlier)),
+            RoundResult::Failed(_, earlier) => return self.next_round(cx, id, Some(earlier)),
+        };
+        match outcome {
+            Outcome::SearchAgain => self.attempt(cx, id.lightpath),
+            Outcome::Take(found) => self.take(cx, found),
+            Outcome::NoPath(cause) => self.on_no_path(cx, id.lightpath, cause),
         }
     }
 
-    /// A wider mode asks less of the path, and has a search of its own. Only the last mode's cause
-    /// is given.
-    fn next_mode(&mut self, cx: &mut Context, id: LightpathId, cause: Cause) -> Next {
-        match self.requests.get_mut(&id) {
-            Some(request) if request.has_wider_mode() => {
-                request.mode += 1;
-                request.earlier_backtracks = request.backtracks;
-                self.attempt(cx, id)
-            }
-            _ => self.on_no_path(cx, id, cause),
+    /// No later round or mode would get further.
+    fn on_search_cut_short(&mut self, cx: &mut Context, id: LightpathId, cause: Cause) -> Next {
+        match cause {
+            Cause::NoTransponder => self.on_no_transponder(cx, id),
+            Cause::Contention => self.retry(cx, id, cause),
+            _ => self.fail(cx, id, cause),
         }
+    }
+
+    #[inline]
+    fn take(&mut self, cx: &mut Context, mut found: Found) -> Next {
+        let id = found.id.lightpath;
+        let Some(request) = self.requests.get_mut(&id) else {
+            return Next::Nothing;
+        };
+        found.connection.path.backtracks = request.backtracks;
+        if request.purpose != Purpose::Compute {
+            return reserve(cx, request, found);
+        }
+        self.finish(cx, id, Answer::Computed(found.connection.path));
+        Next::Nothing
     }
 }
 
@@ -178,13 +202,12 @@ impl Source {
 }
 
 #[inline]
-fn reserve(
-    cx: &mut Context,
-    request: &mut OpenRequest,
-    id: ConnectionId,
-    connection: Box<Connection>,
-    next_key: Option<PathKey>,
-) -> Next {
+fn reserve(cx: &mut Context, request: &mut OpenRequest, found: Found) -> Next {
+    let Found {
+        id,
+        connection,
+        next_key,
+    } = found;
     request.phase = Phase::Reserving(id);
     request.start_waiting_for(cx.timer, &connection.path.chain);
     let reservation = Reservation {

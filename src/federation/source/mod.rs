@@ -1,7 +1,7 @@
 //! What this domain has asked for: its open requests, and the lightpaths that start in it.
 //!
 //! `accept` opens a request, and `attempts` takes it through rounds of search and a reservation.
-//! `lightpaths` keeps the result, and `restoration` finds a new way when that breaks. The source
+//! `regenerating` takes over where transparent light fails. `lightpaths` keeps the result, and `restoration` finds a new way when that breaks. The source
 //! neither searches nor reserves. Each step returns what should be done [`Next`].
 
 mod accept;
@@ -11,9 +11,11 @@ mod lightpath;
 mod lightpaths;
 mod recovered;
 mod refusals;
+mod regenerating;
 mod report;
 mod request;
 mod restoration;
+mod step;
 
 use std::collections::BTreeSet;
 use std::time::Duration;

@@ -7,6 +7,7 @@ use rand::RngExt;
 
 use super::left_out::Guess;
 use super::request::{OpenRequest, Phase, Purpose};
+use super::step::Step;
 use super::{Context, Next, Source};
 use crate::domain::border_view::Pick;
 use crate::federation::connection::patience_for;
@@ -66,7 +67,7 @@ impl Source {
             Guess::Another => self.search_afresh(cx, id),
             Guess::NoWayRound(cause) => {
                 if let Some(request) = self.requests.get_mut(&id) {
-                    request.start_with_first_mode();
+                    request.begin(Step::Transparent, 0);
                 }
                 self.retry_if_transient(cx, id, cause)
             }
@@ -88,7 +89,7 @@ impl Source {
 
     fn search_afresh(&mut self, cx: &mut Context, id: LightpathId) -> Next {
         if let Some(request) = self.requests.get_mut(&id) {
-            request.start_with_first_mode();
+            request.begin(Step::Transparent, 0);
         }
         self.attempt(cx, id)
     }
@@ -150,10 +151,5 @@ impl OpenRequest {
         } else {
             Pick::ByPolicy
         }
-    }
-
-    fn start_with_first_mode(&mut self) {
-        self.mode = 0;
-        self.earlier_backtracks = self.backtracks;
     }
 }

@@ -6,7 +6,10 @@ use std::time::Duration;
 use smallvec::SmallVec;
 
 use super::left_out::LeftOut;
-use crate::federation::model::{Chain, ConnectionId, MAX_CHAIN, PathRequest, Query, Ticket};
+use super::step::Step;
+use crate::federation::model::{
+    Chain, ConnectionId, MAX_CHAIN, PathRequest, Query, Remedies, Ticket,
+};
 use crate::time::Time;
 
 pub struct OpenRequest {
@@ -16,6 +19,9 @@ pub struct OpenRequest {
     pub tickets: SmallVec<[Ticket; 1]>,
     pub deadline: Time,
     pub phase: Phase,
+    pub step: Step,
+    /// What its searches have said might help.
+    pub remedies: Remedies,
     /// Which of the request's transceiver modes it is trying.
     pub mode: usize,
     /// Spent so far, on all modes.
@@ -80,6 +86,8 @@ impl OpenRequest {
             tickets,
             deadline,
             phase: Phase::Pausing { until: now },
+            step: Step::Transparent,
+            remedies: Remedies::default(),
             mode: 0,
             backtracks: 0,
             earlier_backtracks: 0,
@@ -139,9 +147,20 @@ impl OpenRequest {
                 .is_none_or(LeftOut::has_guesses_left)
     }
 
-    pub fn has_wider_mode(&self) -> bool {
-        self.asked
-            .rate()
-            .is_some_and(|rate| self.mode + 1 < rate.fits.len())
+    /// Whether this step has another mode to try.
+    pub fn has_next_mode(&self) -> bool {
+        let modes = match self.step {
+            Step::Transparent | Step::Improving(_) => self.asked.transparent_modes(),
+            Step::Regenerating => self.asked.rate().map_or(1, |rate| rate.modes().count()),
+            Step::Diagnosing(_) => 0,
+        };
+        self.mode + 1 < modes
+    }
+
+    /// Each step and each mode has a budget of backtracks of its own.
+    pub fn begin(&mut self, step: Step, mode: usize) {
+        self.step = step;
+        self.mode = mode;
+        self.earlier_backtracks = self.backtracks;
     }
 }

@@ -9,6 +9,7 @@ pub fn encode_cause(cause: Cause) -> i32 {
         Cause::Policy | Cause::NotAccepted => pb::Cause::Policy,
         Cause::Unsupported => pb::Cause::Unsupported,
         Cause::Diversity => pb::Cause::Diversity,
+        Cause::NoRegenerator => pb::Cause::NoRegenerator,
         Cause::NoAnswer => pb::Cause::NoAnswer,
         Cause::NoWavelength => pb::Cause::NoWavelength,
         Cause::Latency => pb::Cause::Latency,

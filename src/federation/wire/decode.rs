@@ -8,11 +8,12 @@ use super::causes::decode_cause;
 use super::message::{
     Advert, AdvertisedRoute, Checkpoint, Class, DeadEnd, DeadEndBounds, Distances, Hello,
     Inventory, LinkSlots, LostHop, MAX_CLASSES, MAX_DEAD_ENDS, MAX_LOST_HOPS, MAX_ORPHANS,
-    MOST_STEPS, Message, Orphan, Orphans, Progress, Reply, Reserve, Routes, Search, Vspt,
+    MOST_STEPS, Message, Orphan, Orphans, Progress, Regeneration, Remedies, Reply, Reserve, Routes,
+    Search, Vspt,
 };
 use super::pb::{self, envelope::Body, reply::Outcome, working::Work};
 use super::tree_message::{Join, Joined, TreeMessage};
-use crate::domain::{LinkState, Quality};
+use crate::domain::{Arrivals, LaterSections, Level, LinkState, MOST_LEVELS, Pools, Quality};
 use crate::federation::model::{
     BranchId, Capabilities, Cause, ConnectionId, Diversity, Health, LightpathId, MAX_CHAIN,
     MAX_DIVERSE, Notice, PathKey, PathKeySubobject, Query, Refusal, StoreId, TreeNumber, Violation,
@@ -130,6 +131,8 @@ fn orphan(orphan: pb::Orphan) -> Option<Orphan> {
         chain: domains(orphan.chain)?,
         link: parse(orphan.link)?,
         first: orphan.first_slot.try_into().ok()?,
+        regenerators: orphan.regenerators.try_into().ok()?,
+        regenerators_downstream: orphan.regenerators_downstream.try_into().ok()?,
     })
 }
 
@@ -190,6 +193,39 @@ fn search(search: pb::Search) -> Option<Search> {
         spent: search.spent.map_or(Quality::default(), quality),
         time_left: millis(search.time_left_ms),
         dead_ends: dead_ends(search.dead_ends)?,
+        regeneration: match search.regeneration {
+            Some(body) => Some(Box::new(regeneration(body)?)),
+            None => None,
+        },
+    })
+}
+
+fn regeneration(regeneration: pb::Regeneration) -> Option<Regeneration> {
+    let levels: Vec<Level> = each(regeneration.levels, MOST_LEVELS, |level| {
+        Some(Level {
+            left: level.regenerators_left.try_into().ok()?,
+            spent: level.spent.map_or(Quality::default(), quality),
+            slots: SlotSet::from_bytes(&level.slots)?,
+        })
+    })?;
+    if levels.is_empty() || !levels.is_sorted_by(|one, next| one.left > next.left) {
+        return None;
+    }
+    Some(Regeneration {
+        arrivals: Arrivals {
+            levels,
+            latency: regeneration.latency_us,
+        },
+        max_latency: regeneration.max_latency_us.unwrap_or(Quality::ANY.latency),
+        mode: match regeneration.mode {
+            Some(name) => Some(parse(name)?),
+            None => None,
+        },
+        pools: if regeneration.imagined {
+            Pools::Imagined
+        } else {
+            Pools::Free
+        },
     })
 }
 
@@ -242,14 +278,23 @@ fn reply(reply: pb::Reply) -> Option<Reply> {
         hints: link_slots(reply.hints)?,
         outcome,
         bounds,
+        remedies: Remedies {
+            regeneration: reply.regeneration_may_help,
+        },
     })
 }
 
 fn class(class: pb::Class) -> Option<Class> {
+    let mut later = LaterSections::default();
+    if class.regenerators > 0 {
+        later.regenerators = class.regenerators.try_into().ok()?;
+        later.quality = class.later.map_or(Quality::UNKNOWN, quality);
+    }
     Some(Class {
         link: parse(class.link)?,
         cost: class.cost,
         quality: class.quality.map_or(Quality::UNKNOWN, quality),
+        later,
         slots: SlotSet::from_bytes(&class.slots)?,
         key: PathKey(class.path_key),
     })
@@ -283,6 +328,8 @@ fn reserve(reserve: &pb::Reserve) -> Option<Reserve> {
         backtracks: reserve.backtracks,
         offer: reserve.offer_ms.map(millis),
         is_patient: reserve.patient,
+        regenerators: reserve.regenerators.try_into().ok()?,
+        worst_noise: reserve.worst_noise.unwrap_or(Quality::UNKNOWN.noise),
     })
 }
 

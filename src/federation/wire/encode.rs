@@ -6,12 +6,12 @@ use prost::Message as _;
 
 use super::causes::encode_cause;
 use super::message::{
-    Advert, Class, DeadEnd, Distances, Hello, LinkSlots, Message, Orphans, Progress, Reply,
-    Reserve, Routes, Search,
+    Advert, Class, DeadEnd, Distances, Hello, LinkSlots, Message, Orphans, Progress, Regeneration,
+    Reply, Reserve, Routes, Search,
 };
 use super::pb::{self, envelope::Body, reply::Outcome, working::Work};
 use super::tree_message::TreeMessage;
-use crate::domain::{LinkState, Quality};
+use crate::domain::{LinkState, Pools, Quality};
 use crate::federation::model::{BranchId, Cause, ConnectionId, PathKeySubobject, Query, Refusal};
 use crate::spectrum::Direction;
 use crate::text::{DomainId, Name};
@@ -121,6 +121,8 @@ fn orphans(orphans: &Orphans) -> pb::Orphans {
         chain: domains(&orphan.chain),
         link: orphan.link.as_str().into(),
         first_slot: orphan.first.into(),
+        regenerators: orphan.regenerators.into(),
+        regenerators_downstream: orphan.regenerators_downstream.into(),
     });
     pb::Orphans {
         orphans: page.collect(),
@@ -190,6 +192,23 @@ fn search(search: &Search) -> pb::Search {
             None
         },
         dead_ends: dead_ends(&search.dead_ends),
+        regeneration: search.regeneration.as_deref().map(regeneration),
+    }
+}
+
+fn regeneration(regeneration: &Regeneration) -> pb::Regeneration {
+    let levels = regeneration.arrivals.levels.iter().map(|level| pb::Level {
+        regenerators_left: level.left.into(),
+        spent: quality(level.spent),
+        slots: level.slots.to_bytes(),
+    });
+    let max_latency = regeneration.max_latency;
+    pb::Regeneration {
+        levels: levels.collect(),
+        max_latency_us: (max_latency != Quality::ANY.latency).then_some(max_latency),
+        latency_us: regeneration.arrivals.latency,
+        mode: regeneration.mode.as_ref().map(ToString::to_string),
+        imagined: regeneration.pools == Pools::Imagined,
     }
 }
 
@@ -232,6 +251,7 @@ fn reply(reply: &Reply) -> pb::Reply {
         outcome: Some(outcome),
         lesson,
         not_accepted: reply.outcome == Err(Cause::NotAccepted),
+        regeneration_may_help: reply.remedies.regeneration,
     }
 }
 
@@ -242,6 +262,8 @@ fn class(class: &Class) -> pb::Class {
         quality: quality(class.quality),
         slots: class.slots.to_bytes(),
         path_key: class.key.0,
+        regenerators: class.later.regenerators.into(),
+        later: quality(class.later.quality).filter(|_| class.later.regenerators > 0),
     }
 }
 
@@ -272,6 +294,8 @@ fn reserve(reserve: &Reserve) -> pb::Reserve {
         backtracks: reserve.backtracks,
         offer_ms: reserve.offer.map(millis),
         patient: reserve.is_patient,
+        regenerators: reserve.regenerators.into(),
+        worst_noise: (reserve.worst_noise != Quality::UNKNOWN.noise).then_some(reserve.worst_noise),
     }
 }
 

@@ -11,12 +11,12 @@ use smallvec::SmallVec;
 pub use super::distances::{Distances, ExitDistances, MOST_STEPS};
 pub use super::link_slots::LinkSlots;
 use super::tree_message::TreeMessage;
-use crate::domain::{LinkState, Quality};
+use crate::domain::{LaterSections, LinkState, Quality};
 use crate::federation::model::{
     Capabilities, Cause, ConnectionId, Health, LightpathId, Notice, PathKey, PathKeySubobject,
     Query, Refusal, StoreId, Violation,
 };
-pub use crate::federation::model::{Chain, MAX_CHAIN, MAX_DIVERSE};
+pub use crate::federation::model::{Chain, MAX_CHAIN, MAX_DIVERSE, Regeneration, Remedies};
 use crate::spectrum::{Grid, Slot, SlotSet};
 use crate::text::{DomainId, Name};
 
@@ -117,6 +117,10 @@ pub struct Orphan {
     /// The border link between the two that it takes.
     pub link: Name,
     pub first: Slot,
+    /// From end to end.
+    pub regenerators: u8,
+    /// Those of them that lie downstream of the link.
+    pub regenerators_downstream: u8,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -163,6 +167,8 @@ pub struct Search {
     pub spent: Quality,
     pub time_left: Duration,
     pub dead_ends: Vec<DeadEnd>,
+    /// `None` for transparent light.
+    pub regeneration: Option<Box<Regeneration>>,
 }
 
 /// A domain that has backtracked in this search.
@@ -189,6 +195,7 @@ pub struct Reply {
     /// An error is a backtrack.
     pub outcome: Result<Vspt, Cause>,
     pub bounds: Option<Box<DeadEndBounds>>,
+    pub remedies: Remedies,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -202,6 +209,7 @@ pub struct Class {
     pub link: Name,
     pub cost: u64,
     pub quality: Quality,
+    pub later: LaterSections,
     pub slots: SlotSet,
     pub key: PathKey,
 }
@@ -217,6 +225,10 @@ pub struct Reserve {
     pub offer: Option<Duration>,
     /// No domain is to give up before the deadline.
     pub is_patient: bool,
+    /// From end to end.
+    pub regenerators: u8,
+    /// Of the worst section. It is unknown for transparent light.
+    pub worst_noise: u32,
 }
 
 impl LostHop {
@@ -246,6 +258,7 @@ impl Reply {
             hints: LinkSlots::new(),
             outcome: Err(cause),
             bounds: None,
+            remedies: Remedies::default(),
         }
     }
 }
