@@ -7,6 +7,7 @@ use clap::{Args, Subcommand};
 use serde_json::json;
 
 use super::global::Global;
+use super::numbers;
 use super::optics::OpticsFlags;
 use super::output::{count, note, print, table};
 use super::signals::Stop;
@@ -60,6 +61,9 @@ pub struct InitArguments {
     /// Make the whole topology the interior of one domain, named after its file
     #[arg(long)]
     single_domain: bool,
+    /// A pool of so many regenerators at each domain's core, or with --single-domain at each node
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = numbers::pool_size)]
+    regenerators: u32,
     /// For one container per domain: peers are dialled by name, and peering and HTTP listen on
     /// every address
     #[arg(long, conflicts_with = "gmpls")]
@@ -77,6 +81,9 @@ impl InitArguments {
         let mut topology = self.optics.topology(&self.topology)?;
         if self.single_domain {
             topology = topology.into_one_domain(name);
+            topology.add_pools_at_all_nodes(self.regenerators);
+        } else {
+            topology.add_pools_at_cores(self.regenerators);
         }
         topology.check_federation()?;
         Ok(topology)

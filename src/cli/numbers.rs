@@ -46,6 +46,11 @@ pub fn real(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, NumberError> 
     }
 }
 
+/// The regenerators in one pool.
+pub fn pool_size(text: &str) -> Result<u32, NumberError> {
+    whole(0, 1_000_000)(text)
+}
+
 /// A kind of number that may be followed by a unit.
 struct Quantity {
     /// Each unit in lower case, with its size in the base unit. A bare number is in the base unit.

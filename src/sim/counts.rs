@@ -18,9 +18,10 @@ pub struct Counts {
     pub backtracked: u64,
     /// The calls that were carried after a backtrack.
     pub carried_after_backtrack: u64,
-    /// These three are summed over the calls that were carried.
+    /// These four are summed over the calls that were carried.
     pub backtracks_of_carried: u64,
     pub domains: u64,
+    pub regenerators: u64,
     pub set_up: Duration,
     /// How often the topology's edges were sampled.
     pub samples: u64,
@@ -28,6 +29,11 @@ pub struct Counts {
     pub slots_seen_in_use: u64,
     /// Summed over the samples and the fibres, if channels can be wider than a slot.
     pub fragmentation: f64,
+    /// These two are summed over the samples and the pools.
+    pub regenerators_seen: u64,
+    pub regenerators_seen_in_use: u64,
+    /// The share in use of the fullest pool, summed over the samples.
+    pub fullest_pool: f64,
     pub outages: Outages,
     pub control: ControlLoad,
 }
@@ -55,6 +61,7 @@ impl Counts {
                 self.carried_after_backtrack += backtracked;
                 self.backtracks_of_carried += u64::from(outcome.backtracks);
                 self.domains += carried.domains as u64;
+                self.regenerators += u64::from(carried.regenerators);
                 self.set_up += outcome.time.since(call.arrival);
             }
             Err(cause) => {
@@ -70,6 +77,17 @@ impl Counts {
         for (domain, link) in edges {
             self.slots_seen_in_use += domain.slots_in_use(link) as u64;
         }
+    }
+
+    /// Adds to the last sample how full the pools are.
+    pub fn sample_pools<'a>(&mut self, domains: impl Iterator<Item = &'a Domain>) {
+        let mut fullest: f64 = 0.0;
+        for report in domains.flat_map(Domain::pools) {
+            self.regenerators_seen += u64::from(report.pool.count);
+            self.regenerators_seen_in_use += u64::from(report.used);
+            fullest = fullest.max(f64::from(report.used) / f64::from(report.pool.count));
+        }
+        self.fullest_pool += fullest;
     }
 
     /// Adds to the last sample how broken up the free spectrum is.

@@ -10,6 +10,7 @@ use crate::text::{DomainId, Endpoint, Name, Problem};
 use crate::topology::{Demands, LinkSpec, Network, Topology};
 
 /// A topology as the user gave it.
+#[derive(Clone)]
 pub struct NamedTopology {
     pub name: String,
     pub topology: Topology,
@@ -74,6 +75,11 @@ impl<'a> Model<'a> {
     /// The position in [`Self::domains`] of the domain that an endpoint is in.
     pub fn domain_of(&self, place: Place) -> usize {
         place.site.min(self.domains.len() - 1)
+    }
+
+    pub fn has_pools(&self) -> bool {
+        let mut nodes = self.domains.iter().flat_map(|(_, network)| &network.nodes);
+        nodes.any(|node| node.regenerators.count > 0)
     }
 
     /// Whether a channel can be wider than one slot.

@@ -24,6 +24,7 @@ pub struct Replication<'a, N: SimulatedNetwork> {
     /// The numbers of the calls that are counted.
     counted: Range<u64>,
     has_wide_calls: bool,
+    has_pools: bool,
     /// The calls that wait for their outcomes, by number.
     open: FxHashMap<u64, Call>,
     departures: Agenda<N::Lightpath>,
@@ -38,6 +39,7 @@ impl<'a, N: SimulatedNetwork> Replication<'a, N> {
             cuts,
             counted,
             has_wide_calls: model.has_wide_calls(),
+            has_pools: model.has_pools(),
             open: FxHashMap::default(),
             departures: Agenda::default(),
             counts: Counts::default(),
@@ -105,6 +107,9 @@ impl<'a, N: SimulatedNetwork> Replication<'a, N> {
 
     fn sample_edges(&mut self) {
         self.counts.sample_use(self.network.edges());
+        if self.has_pools {
+            self.counts.sample_pools(self.network.domains());
+        }
         if self.has_wide_calls {
             self.counts.sample_fragmentation(self.network.edges());
         }

@@ -33,6 +33,18 @@ pub struct Point {
     pub control: Control,
     #[serde(flatten)]
     pub restoration: Restoration,
+    #[serde(flatten)]
+    pub regeneration: Regeneration,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Regeneration {
+    /// As the flag gave it. Pools in the topology's file do not count.
+    pub pool_size: u32,
+    pub regenerators_per_call: f64,
+    pub regenerators_per_call_ci95: Option<f64>,
+    pub pool_utilisation: f64,
+    pub fullest_pool_utilisation: f64,
 }
 
 /// The calls that were blocked, and why.
@@ -128,6 +140,7 @@ impl Point {
             setup_time_ms: ratio(runs.total(|run| run.set_up.as_secs_f64() * 1e3), carried),
             control: Control::new(runs),
             restoration: Restoration::new(runs),
+            regeneration: Regeneration::new(model, runs),
         }
     }
 
@@ -191,6 +204,21 @@ impl Control {
             interior_route_entries_per_call: interior_entries.mean,
             interior_bytes_per_call: interior_bytes.mean,
             interior_bytes_per_call_ci95: interior_bytes.ci95,
+        }
+    }
+}
+
+impl Regeneration {
+    fn new(model: &Model, runs: Runs) -> Self {
+        let per_call = runs.estimate(|run| ratio(run.regenerators as f64, run.carried() as f64));
+        let in_use = runs.total(|run| run.regenerators_seen_in_use as f64);
+        let fullest = runs.total(|run| run.fullest_pool);
+        Self {
+            pool_size: model.topology.core_regenerators,
+            regenerators_per_call: per_call.mean,
+            regenerators_per_call_ci95: per_call.ci95,
+            pool_utilisation: ratio(in_use, runs.total(|run| run.regenerators_seen as f64)),
+            fullest_pool_utilisation: ratio(fullest, runs.total(|run| run.samples as f64)),
         }
     }
 }

@@ -80,6 +80,10 @@ pub struct Arguments {
         value_parser = real(0.001, 1e8)
     )]
     repair_time: f64,
+    /// A pool at each domain's core, or with --single-domain at each node. Several sizes are
+    /// compared on the same calls [default: none]
+    #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = numbers::pool_size)]
+    regenerators: Vec<u32>,
     /// For federated: the detour that each round allows [default: 0,1,2,4,8,16, and no 0 for a
     /// route of up to three domains]
     #[arg(long, alias = "detours", value_name = "N,N", value_delimiter = ',')]
@@ -118,7 +122,8 @@ impl Arguments {
         let optics = self.optics_or(&defaults);
         let mut topologies = Vec::new();
         for source in self.topology_sources(&defaults) {
-            topologies.push(self.read_topology(&optics, source)?);
+            let read = self.read_topology(&optics, source)?;
+            topologies.extend(self.with_each_pool_size(&read, &defaults)?);
         }
         let policies = self.policies(&defaults)?;
         let grid = optics.grid(&topologies[0].topology, DEFAULT_WAVELENGTHS)?;
@@ -172,6 +177,31 @@ impl Arguments {
             topology,
             matrix,
         })
+    }
+
+    fn with_each_pool_size(
+        &self,
+        read: &NamedTopology,
+        defaults: &Defaults,
+    ) -> Result<Vec<NamedTopology>, Error> {
+        let mut sizes = distinct_or(&self.regenerators, &[0]);
+        sizes.sort_unstable();
+        if sizes.len() > 1 && self.service().is_some() {
+            return Err(Error::input(
+                "several sizes of pool can be compared only for lightpaths, and not with --service",
+            ));
+        }
+        let mut topologies = Vec::new();
+        for size in sizes {
+            let mut equipped = read.clone();
+            if self.is_single_domain(defaults) {
+                equipped.topology.add_pools_at_all_nodes(size);
+            } else {
+                equipped.topology.add_pools_at_cores(size);
+            }
+            topologies.push(equipped);
+        }
+        Ok(topologies)
     }
 
     fn is_single_domain(&self, defaults: &Defaults) -> bool {

@@ -34,12 +34,15 @@ pub struct CallFlags {
     /// A file with `[[mode]]` tables, such as a pce.toml
     #[arg(long, value_name = "FILE", requires = "rate")]
     modes: Option<PathBuf>,
-    /// The lowest GSNR that will do
+    /// The lowest GSNR that will do, in each section
     #[arg(long, value_name = "DB", value_parser = numbers::decibels)]
     min_gsnr: Option<f64>,
     /// The longest that light may take
     #[arg(long, value_name = "MS", value_parser = numbers::milliseconds)]
     max_latency: Option<f64>,
+    /// The most regenerators for one call. 0 asks for transparent light [default: any number]
+    #[arg(long, value_name = "N", value_parser = numbers::whole::<u8>(0, 255))]
+    max_regenerators: Option<u8>,
 }
 
 /// The part of a file that `--modes` reads.
@@ -60,6 +63,7 @@ impl CallFlags {
         }
         signals.min_gsnr_db = self.min_gsnr;
         signals.max_latency_ms = self.max_latency;
+        signals.max_regenerators = self.max_regenerators;
         Ok(signals)
     }
 }

@@ -1,5 +1,6 @@
 //! `central`, the yardstick: one PCE that sees every domain from inside. It takes the fewest
-//! domains on any wavelength, then the first wavelength that fits, and sends no messages.
+//! regenerators, then the fewest domains on any wavelength, then the first wavelength that fits. It
+//! sends no messages.
 
 use std::collections::BTreeMap;
 
@@ -9,15 +10,12 @@ use rustc_hash::FxHashMap;
 use super::control::ControlLoad;
 use super::outages::OutageTimer;
 use super::simulated::{Carried, Outcome, SimulatedNetwork, Tallies};
-use crate::domain::border_view::Obstacle;
-use crate::domain::{
-    Domain, Egress, LinkId, LinkState, Need, Port, Reporter, Routing, Segment, Wanted, Way,
-};
-use crate::federation::{Cause, Query};
+use super::whole_path::{self, Lightpath};
+use crate::domain::{Domain, LinkId, LinkState, Port, Reporter, Routing};
+use crate::federation::Cause;
 use crate::sim::cuts::LinkChange;
 use crate::sim::model::Model;
 use crate::sim::traffic::{Call, Place};
-use crate::spectrum::{Channel, Direction};
 use crate::time::Time;
 
 /// A lightpath is known by the number of its call.
@@ -43,13 +41,6 @@ struct Terminal {
     port: Port,
     /// Which connected part of the network it is in.
     component: usize,
-}
-
-struct Lightpath {
-    segment: Segment,
-    channel: Channel,
-    direction: Direction,
-    domains: usize,
 }
 
 impl<'a> Central<'a> {
@@ -92,81 +83,21 @@ impl<'a> Central<'a> {
         self.terminals[place.site][place.endpoint]
     }
 
-    /// Lights a call in the first of its modes that has a path. An error has the last mode's cause.
     fn carry(&mut self, number: u64, call: Call) -> Result<Carried<u64>, Cause> {
         let from = self.terminal(call.source);
         let to = self.terminal(call.destination);
-        let mut cause = Cause::NoRoute;
         if from.component != to.component {
-            return Err(cause);
+            return Err(Cause::NoRoute);
         }
         let request = self.model.path_request(&call);
-        for query in (0..).map_while(|mode| request.attempt(mode)) {
-            match self.light(from.port, to.port, &query) {
-                Ok(lightpath) => {
-                    let domains = lightpath.domains;
-                    self.lit.insert(number, (call, lightpath));
-                    return Ok(Carried {
-                        lightpath: number,
-                        domains,
-                    });
-                }
-                Err(blocked) => cause = blocked,
-            }
-        }
-        Err(cause)
-    }
-
-    fn light(&mut self, from: Port, to: Port, query: &Query) -> Result<Lightpath, Cause> {
-        let direction = query.direction;
-        let can_send = self.whole.has_transponder(from, Way::Out, direction);
-        if !can_send || !self.whole.has_transponder(to, Way::In, direction) {
-            return Err(Cause::NoTransponder);
-        }
-        let mut need = Need::new(direction, query.width);
-        need.limit = query.limit;
-        let lightpath = self.find(from, to, &need)?;
-        if self
-            .whole
-            .hold(&lightpath.segment, lightpath.channel, &need)
-        {
-            Ok(lightpath)
-        } else {
-            Err(Cause::Contention)
-        }
-    }
-
-    /// Finds the path of the fewest domains, on the first channel that has one.
-    fn find(&mut self, from: Port, to: Port, need: &Need) -> Result<Lightpath, Cause> {
-        let whole = &mut self.whole;
-        let entries = [(from, whole.tunable(from, need))];
-        let exits = [Egress::end(to, whole.tunable(to, need))];
-        let cheapest = whole.cheapest(need, &entries, &exits, Wanted::Cheapest);
-        let with_first_slots = cheapest
-            .iter()
-            .filter_map(|crossing| Some((crossing.slots.first()?, crossing)));
-        if let Some((first, crossing)) = with_first_slots.min_by_key(|(slot, _)| *slot) {
-            return Ok(Lightpath {
-                segment: crossing.segment.clone(),
-                channel: Channel {
-                    first,
-                    width: need.width,
-                },
-                direction: need.direction,
-                domains: crossing.cost as usize + 1,
-            });
-        }
-        // If some slot gets through, only the limit on quality was in the way.
-        let mut ends = [(to, whole.tunable(to, need))];
-        whole.reach(need, &entries, &mut ends);
-        let [(_, reached)] = &ends;
-        if !reached.is_empty() {
-            return Err(Cause::past(need.limit));
-        }
-        match whole.obstacle(need, &entries, to) {
-            Obstacle::Spectrum | Obstacle::Regeneration => Err(Cause::NoWavelength),
-            Obstacle::Exclusions | Obstacle::NoFibre => Err(Cause::NoRoute),
-        }
+        let lightpath = whole_path::light(&mut self.whole, [from.port, to.port], &request)?;
+        let carried = Carried {
+            lightpath: number,
+            domains: lightpath.domains,
+            regenerators: lightpath.segment.regenerator_count(),
+        };
+        self.lit.insert(number, (call, lightpath));
+        Ok(carried)
     }
 
     /// Frees a lightpath's slots. Returns its call, unless it was not lit.
@@ -235,6 +166,10 @@ impl SimulatedNetwork for Central<'_> {
     fn edges(&self) -> impl Iterator<Item = (&Domain, LinkId)> {
         let edges = self.links.iter().take(self.model.topology.edges.len());
         edges.map(|link| (&self.whole, *link))
+    }
+
+    fn domains(&self) -> impl Iterator<Item = &Domain> {
+        std::iter::once(&self.whole)
     }
 
     fn next_outcome(&mut self, _limit: Time) -> Option<Outcome<u64>> {

@@ -13,7 +13,7 @@ use crate::federation::{
     Answer, Cause, ConnectionId, ConnectionStage, Failure, LightpathId, PathReport, Settings,
     Ticket, Tuning,
 };
-use crate::service::Command;
+use crate::service::{Command, Pce};
 use crate::sim::agenda::Agenda;
 use crate::sim::cuts::LinkChange;
 use crate::sim::federation::{Response, SimulatedFederation};
@@ -120,9 +120,12 @@ impl<'a> Distributed<'a> {
                 path: Some(ref path),
                 ..
             }) => {
-                let lightpath = Lightpath { source, id };
-                let domains = path.chain.len();
-                (path.backtracks, Ok(Carried { lightpath, domains }))
+                let carried = Carried {
+                    lightpath: Lightpath { source, id },
+                    domains: path.chain.len(),
+                    regenerators: path.regenerators(),
+                };
+                (path.backtracks, Ok(carried))
             }
             Answer::Offered(id, _) => {
                 self.start_signalling(Offer {
@@ -195,6 +198,10 @@ impl SimulatedNetwork for Distributed<'_> {
     fn edges(&self) -> impl Iterator<Item = (&Domain, LinkId)> {
         let edges = self.links.iter().take(self.model.topology.edges.len());
         edges.map(|(site, link)| (self.federation.pce(*site).domain(), *link))
+    }
+
+    fn domains(&self) -> impl Iterator<Item = &Domain> {
+        self.federation.pces().map(Pce::domain)
     }
 
     fn next_outcome(&mut self, limit: Time) -> Option<Outcome<Lightpath>> {

@@ -6,6 +6,7 @@ mod distributed;
 mod meter;
 mod outages;
 mod simulated;
+mod whole_path;
 
 pub use central::Central;
 pub use control::ControlLoad;

@@ -22,6 +22,8 @@ pub trait SimulatedNetwork {
     /// The topology's edges, each as a domain has it.
     fn edges(&self) -> impl Iterator<Item = (&Domain, LinkId)>;
 
+    fn domains(&self) -> impl Iterator<Item = &Domain>;
+
     /// Runs until a request ends, or else up to `limit`.
     fn next_outcome(&mut self, limit: Time) -> Option<Outcome<Self::Lightpath>>;
 
@@ -41,6 +43,7 @@ pub struct Carried<L> {
     pub lightpath: L,
     /// The length of its chain.
     pub domains: usize,
+    pub regenerators: u8,
 }
 
 pub struct Tallies {

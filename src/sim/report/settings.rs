@@ -52,5 +52,10 @@ pub fn settings(experiment: &Experiment, traffic: Option<&str>) -> Value {
 }
 
 fn describe(NamedTopology { name, topology, .. }: &NamedTopology) -> Value {
-    json!({"name": name, "nodes": topology.sites.len(), "links": topology.edges.len()})
+    json!({
+        "name": name,
+        "nodes": topology.sites.len(),
+        "links": topology.edges.len(),
+        "pool_size": topology.core_regenerators,
+    })
 }

@@ -20,7 +20,14 @@ const fn column(heading: &'static str, decimals: usize, measure: fn(&Point) -> f
 /// Every table starts with these.
 const FIRST_HEADINGS: [&str; 3] = ["LOAD", "SCHEME", "BLOCKING %"];
 
-const COLUMNS: [Column; 17] = [
+const COLUMNS: [Column; 20] = [
+    column("POOL", 0, |point| point.regeneration.pool_size.into()),
+    column("REGENERATORS", 3, |point| {
+        point.regeneration.regenerators_per_call
+    }),
+    column("POOLS USED %", 1, |point| {
+        100.0 * point.regeneration.pool_utilisation
+    }),
     column("BANDWIDTH %", 3, bandwidth_blocking),
     column("FRAGMENTED %", 1, |point| {
         100.0 * point.losses.fragmentation

@@ -18,6 +18,7 @@ pub struct Signals {
     pub modes: Vec<Mode>,
     pub min_gsnr_db: Option<f64>,
     pub max_latency_ms: Option<f64>,
+    pub max_regenerators: Option<u8>,
 }
 
 /// One kind of call.
@@ -106,6 +107,10 @@ impl Signals {
         direction: Direction,
     ) -> Result<Vec<Demand>, ImpossibleDemand> {
         let limit = Quality::limit(self.min_gsnr_db, self.max_latency_ms);
+        let options = PathOptions {
+            max_regenerators: self.max_regenerators,
+            ..PathOptions::default()
+        };
         let of_width = |ghz: Option<f64>| {
             let width = optics.slots_for(grid, ghz);
             if width > grid.slots {
@@ -116,7 +121,7 @@ impl Signals {
                 width,
                 direction,
                 limit,
-                options: None,
+                options: self.max_regenerators.map(|_| Arc::new(options.clone())),
             })
         };
         let of_rate = |gbps: f64| {
@@ -124,7 +129,7 @@ impl Signals {
             let width = rate.fits.iter().map(|fit| fit.width).max().unwrap_or(1);
             let options = PathOptions {
                 rate: Some(rate),
-                ..PathOptions::default()
+                ..options.clone()
             };
             Ok(Demand {
                 bandwidth: gbps,
