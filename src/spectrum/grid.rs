@@ -78,6 +78,13 @@ impl Grid {
         Ok(Self { first_mhz, ..self })
     }
 
+    /// Checks numbers that come from elsewhere than the three methods above.
+    pub fn check(self) -> Result<Self, GridError> {
+        self.with_slots(self.slots.into())?
+            .with_spacing(self.width_ghz(1))?
+            .with_first(f64::from(self.first_mhz) / 1e6)
+    }
+
     /// The grid of this spacing whose slots have their centres from `low_thz` to below `high_thz`.
     pub fn covering(self, low_thz: f64, high_thz: f64) -> Self {
         let raster = f64::from(self.raster_mhz());

@@ -6,9 +6,11 @@ mod grid;
 mod label;
 mod slots;
 mod slots_text;
+mod translation;
 
 pub use channel::{Channel, Direction};
 pub use decibel::{decibels, linear};
-pub use grid::{Grid, WIDTH_STEP_MHZ};
+pub use grid::{Grid, GridError, WIDTH_STEP_MHZ};
 pub use label::Label;
 pub use slots::{MAX_SLOTS, Slot, SlotSet};
+pub use translation::{Channels, Meeting, Translation};
