@@ -62,6 +62,7 @@ impl Local {
     pub fn remedies(&self) -> Remedies {
         Remedies {
             regeneration: self.outline.has_pools && self.capabilities.has(Capability::Regeneration),
+            odd_width: false,
         }
     }
 

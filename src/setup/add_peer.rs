@@ -76,13 +76,6 @@ fn check_can_peer(config: &Config, peer: &PeerFile) -> Result<(), Problem> {
             "that is {here}'s own file; add the one that the neighbour exported"
         )));
     }
-    let grid = config.settings.network.grid;
-    if peer.grid != grid {
-        return Err(Problem::new(format!(
-            "grid mismatch: {} has {}, and this domain has {grid}",
-            peer.domain, peer.grid
-        )));
-    }
     Ok(())
 }
 

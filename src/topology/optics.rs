@@ -159,6 +159,14 @@ impl Optics {
         ((slots - TOLERANCE).ceil() as u16).max(1)
     }
 
+    /// The width of that same signal with its guard band, if it is less than that of its slots.
+    /// Without a width, a wavelength of more than 50 GHz carries a signal of 50.
+    pub fn signal_mhz(&self, grid: Grid, ghz: Option<f64>) -> Option<u32> {
+        let signal = ((ghz.unwrap_or(50.0) + self.guard_ghz) * 1e3 - 1e-6).ceil() as u32;
+        let slots = u32::from(self.slots_for(grid, ghz)).saturating_mul(grid.spacing_mhz);
+        (signal < slots).then_some(signal.max(1))
+    }
+
     /// The `[optics]` table, or nothing if every key has its default.
     pub(super) fn to_toml(&self) -> String {
         if *self == Self::default() {

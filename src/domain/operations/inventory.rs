@@ -21,6 +21,11 @@ impl Domain {
         self.optics().slots_for(grid, None).min(grid.slots)
     }
 
+    /// The signal in those slots, if it is narrower than they are.
+    pub fn usual_signal_mhz(&self) -> Option<u32> {
+        self.optics().signal_mhz(self.grid(), None)
+    }
+
     /// By its name or its address. `None` both for a node that is not an endpoint and for one that
     /// does not exist.
     pub fn endpoint(&self, name: &Name) -> Option<Port> {

@@ -86,6 +86,8 @@ impl Connections {
             downstream: forgotten.regenerators_downstream(),
             max_latency: query.limit.latency,
             mode: None,
+            foreign_entry_mhz: forgotten.upstream.and_then(|side| side.foreign_mhz),
+            foreign_exit_mhz: forgotten.downstream.and_then(|side| side.foreign_mhz),
         };
         Some(Path {
             query: query.clone(),

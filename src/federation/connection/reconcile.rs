@@ -87,7 +87,9 @@ impl Connections {
         let regenerated = path.regenerated.as_ref();
         let mut regenerators_downstream = regenerated.map_or(0, |counts| counts.downstream);
         let mut channel = path.leaving();
+        let [foreign_entry, mut foreign_mhz] = path.foreign_mhz();
         if connection.upstream == Some(peer) {
+            foreign_mhz = foreign_entry;
             let here = path.segment.regenerator_count();
             regenerators_downstream = regenerators_downstream.saturating_add(here);
             channel = path.channel;
@@ -100,6 +102,7 @@ impl Connections {
             first: channel.first,
             regenerators: path.regenerators(),
             regenerators_downstream,
+            foreign_mhz,
         })
     }
 

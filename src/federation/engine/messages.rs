@@ -39,8 +39,14 @@ impl Engine {
         &mut self,
         view: &mut impl BorderView,
         peer: PeerId,
-        message: Message,
+        mut message: Message,
     ) -> Result<(), Violation> {
+        if let Some(grid) = self.peers[peer].unlike_grid() {
+            let Some(translated) = self.translate(peer, grid, message) else {
+                return Ok(());
+            };
+            message = translated;
+        }
         let now = self.timer.now();
         match message {
             Message::Search(search) => {

@@ -16,6 +16,7 @@ mod sessions;
 mod sizes;
 mod store;
 mod timeouts;
+mod unlike_grids;
 
 pub use links::Repairs;
 use rand::RngExt;

@@ -16,6 +16,7 @@ use crate::federation::model::{
 use crate::federation::peering::Peer;
 use crate::federation::routing::RouteReport;
 use crate::federation::scheme::Scheme;
+use crate::spectrum::Grid;
 use crate::text::{DomainId, Name};
 use crate::time::Time;
 
@@ -25,6 +26,8 @@ pub struct PeerReport {
     pub up: bool,
     /// Those that both sides have.
     pub capabilities: Capabilities,
+    /// `None` while its session is down.
+    pub grid: Option<Grid>,
     /// Zero while it is not known.
     pub round_trip: Duration,
     /// It failed a request, and is tried last until this time.
@@ -111,6 +114,9 @@ impl Engine {
             domain: peer.name().clone(),
             up: peer.is_up(),
             capabilities: peer.capabilities(),
+            grid: peer
+                .is_up()
+                .then(|| peer.unlike_grid().unwrap_or(self.local.outline.grid)),
             round_trip: peer.round_trip(),
             suspect_until: peer.suspect_until(),
             links: links.iter().map(name).collect(),

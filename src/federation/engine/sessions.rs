@@ -41,8 +41,8 @@ impl Engine {
     ) -> Result<(), Mismatch> {
         self.check_hello(peer, hello)?;
         self.handle_session_down(view, peer);
-        self.peers
-            .open_session(peer, hello, self.local.capabilities);
+        let own = self.hello(peer);
+        self.peers.open_session(peer, hello, &own);
         self.peers.note_open_links(view);
 
         let (connections, cx) = &mut self.connection(view);

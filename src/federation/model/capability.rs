@@ -18,6 +18,8 @@ pub enum Capability {
     TwoWayNotices = 4,
     /// It searches for light that may be regenerated, and counts the regenerators.
     Regeneration = 5,
+    /// It translates between its own grid and another.
+    UnlikeGrids = 6,
 }
 
 /// A set of capabilities by their codes, which need not be known here. This is a stored format.
@@ -25,12 +27,13 @@ pub enum Capability {
 pub struct Capabilities(u64);
 
 impl Capability {
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 6] = [
         Self::Timing,
         Self::TwoWayFaults,
         Self::Checkpoints,
         Self::TwoWayNotices,
         Self::Regeneration,
+        Self::UnlikeGrids,
     ];
 
     /// The word for scripts.
@@ -41,6 +44,7 @@ impl Capability {
             Self::Checkpoints => "checkpoints",
             Self::TwoWayNotices => "two-way-notices",
             Self::Regeneration => "regeneration",
+            Self::UnlikeGrids => "unlike-grids",
         }
     }
 }

@@ -24,6 +24,9 @@ pub struct Mode {
 pub struct Fit {
     pub name: Name,
     pub width: u16,
+    /// As in a `Query`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub signal_mhz: Option<u32>,
     pub limit: Quality,
 }
 
@@ -60,6 +63,7 @@ impl Rate {
         let fit = |mode: &Mode| Fit {
             name: mode.name.clone(),
             width: optics.slots_for(grid, Some(mode.width_ghz)),
+            signal_mhz: optics.signal_mhz(grid, Some(mode.width_ghz)),
             limit: Quality::limit(mode.min_gsnr_db, None).best(Quality::of(None, mode.reach_km)),
         };
         let mut fits: Vec<Fit> = table
@@ -78,6 +82,14 @@ impl Rate {
             return Err(NoMode { gbps });
         }
         Ok(Self { gbps, fits, spares })
+    }
+
+    /// For a federation with one grid, in which only a signal's slots count.
+    pub fn in_whole_slots(mut self) -> Self {
+        for fit in self.fits.iter_mut().chain(&mut self.spares) {
+            fit.signal_mhz = None;
+        }
+        self
     }
 
     /// The fits, and then the spares.

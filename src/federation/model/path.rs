@@ -70,6 +70,14 @@ impl Path {
         self.segment.last_regenerated().unwrap_or(self.channel)
     }
 
+    /// The centre frequencies on the links that it enters and leaves by, where those are lit on the
+    /// neighbour's grid.
+    pub fn foreign_mhz(&self) -> [Option<u64>; 2] {
+        self.regenerated.as_ref().map_or([None; 2], |regenerated| {
+            [regenerated.foreign_entry_mhz, regenerated.foreign_exit_mhz]
+        })
+    }
+
     /// The limit on the noise of each section, and on the latency of the whole.
     pub fn limit(&self) -> Quality {
         let mut limit = self.query.limit;

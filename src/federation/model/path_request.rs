@@ -94,6 +94,7 @@ impl PathRequest {
         let fit = rate.modes().nth(mode)?;
         Some(Arc::new(Query {
             width: fit.width,
+            signal_mhz: fit.signal_mhz,
             limit: self.query.limit.best(fit.limit),
             ..(*self.query).clone()
         }))
@@ -107,6 +108,12 @@ impl PathOptions {
         if let Some(regenerated) = &path.regenerated {
             return modes.find(|fit| regenerated.mode.as_ref() == Some(&fit.name));
         }
-        modes.find(|fit| fit.width == path.channel.width && path.query.limit.within(fit.limit))
+        // A channel may have one slot more than its mode, to be centred on one.
+        let width = path.channel.width;
+        let signal_mhz = path.query.signal_mhz;
+        modes.find(|fit| {
+            let is_widened = fit.width + 1 == width && fit.width % 2 == 0 && signal_mhz.is_some();
+            (fit.width == width || is_widened) && path.query.limit.within(fit.limit)
+        })
     }
 }

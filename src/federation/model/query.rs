@@ -6,19 +6,23 @@ use serde::{Deserialize, Serialize};
 use super::capability::Capabilities;
 use super::ids::LightpathId;
 use crate::domain::Quality;
-use crate::spectrum::Direction;
+use crate::spectrum::{Channels, Direction, Grid, Translation};
 use crate::text::{DomainId, Endpoint};
 
 /// The most lightpaths that one can be diverse from.
 pub const MAX_DIVERSE: usize = 15;
 
-/// What a lightpath is asked to be. It is the same in every domain. This is a stored format.
+/// What a lightpath is asked to be. But for its width, it is the same in every domain. This is a stored format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Query {
     pub source: Endpoint,
     pub destination: Endpoint,
     pub direction: Direction,
+    /// In slots of this domain's grid.
     pub width: u16,
+    /// The signal's width with its guard band, if that is less. Another grid need cover only this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub signal_mhz: Option<u32>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub diverse_from: Option<Diversity>,
     /// Domains to keep out of.
@@ -73,6 +77,7 @@ impl Query {
             destination,
             direction: Direction::Both,
             width: 1,
+            signal_mhz: None,
             diverse_from: None,
             avoid: Vec::new(),
             via: Vec::new(),
@@ -80,6 +85,40 @@ impl Query {
             limit: Quality::ANY,
             requires: Capabilities::NONE,
         }
+    }
+
+    /// `grid` is the one that its width is counted on.
+    pub fn signal_mhz_on(&self, grid: Grid) -> u32 {
+        let slots = u32::from(self.width) * grid.spacing_mhz;
+        self.signal_mhz.map_or(slots, |signal| signal.min(slots))
+    }
+
+    /// The same signal, in so many slots of any grid. `grid` is the one that it is on now.
+    pub fn with_width(&self, grid: Grid, width: u16) -> Self {
+        Self {
+            width,
+            signal_mhz: Some(self.signal_mhz_on(grid)),
+            ..self.clone()
+        }
+    }
+
+    /// How its channels on one grid map to another. `None` if that is too narrow for it.
+    pub fn translation(&self, from: Grid, to: Grid) -> Option<Translation> {
+        let channels = Channels {
+            grid: from,
+            width: self.width,
+        };
+        Translation::new(channels, self.signal_mhz_on(from), to)
+    }
+
+    /// Whether a later query repeats this one. Release 0.1.0 did not store a signal's width.
+    pub fn is_repeated_by(&self, later: &Self) -> bool {
+        let signal_mhz = self.signal_mhz.or(later.signal_mhz);
+        let earlier = Self {
+            signal_mhz,
+            ..self.clone()
+        };
+        earlier == *later
     }
 
     /// Whether a chain that starts like this is allowed.

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::capability::{Capabilities, Capability};
 use crate::domain::{Allowance, Arrivals, Pools, Quality};
 use crate::text::Name;
 
@@ -21,6 +22,8 @@ pub struct Regeneration {
 pub struct Remedies {
     /// It has met a pool, or a link that needs a regenerator.
     pub regeneration: bool,
+    /// It has met a grid that shares no channel of its width, but shares the centres of slots.
+    pub odd_width: bool,
 }
 
 /// What a domain knows of a lightpath that has regenerators. This is a stored format.
@@ -33,6 +36,11 @@ pub struct Regenerated {
     /// As in its [`Regeneration`].
     pub max_latency: u32,
     pub mode: Option<Name>,
+    /// The centre frequency on the border link that it enters by, if that is lit on the neighbour's
+    /// grid. The channel that is booked there is then a stand-in.
+    pub foreign_entry_mhz: Option<u64>,
+    /// The same for the link that it leaves by.
+    pub foreign_exit_mhz: Option<u64>,
 }
 
 impl Regeneration {
@@ -57,14 +65,26 @@ impl Regeneration {
                 downstream,
                 max_latency: self.max_latency,
                 mode: self.mode.clone(),
+                foreign_entry_mhz: None,
+                foreign_exit_mhz: None,
             })
         })
     }
 }
 
 impl Remedies {
+    /// Those that a neighbour with these capabilities can be told of.
+    #[inline]
+    pub fn known_to(self, capabilities: Capabilities) -> Self {
+        Self {
+            regeneration: self.regeneration && capabilities.has(Capability::Regeneration),
+            odd_width: self.odd_width && capabilities.has(Capability::UnlikeGrids),
+        }
+    }
+
     #[inline]
     pub fn add(&mut self, other: Self) {
         self.regeneration |= other.regeneration;
+        self.odd_width |= other.odd_width;
     }
 }

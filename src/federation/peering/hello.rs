@@ -1,7 +1,8 @@
 //! The hellos that open a session, and what they must agree on.
 
+use crate::federation::model::Capability;
 use crate::federation::wire::message::Hello;
-use crate::spectrum::Grid;
+use crate::spectrum::{Grid, GridError};
 use crate::text::{DomainId, Name};
 
 /// Why two PCEs cannot work together. Each sees it for itself in the other's hello.
@@ -11,8 +12,13 @@ pub enum Mismatch {
     Name(DomainId),
     #[error("scheme mismatch: it runs {theirs}, and this PCE runs {ours}")]
     Scheme { ours: Name, theirs: Name },
-    #[error("grid mismatch: it has {theirs}, and this domain has {ours}")]
+    #[error(
+        "grid mismatch: it has {theirs}, and this domain has {ours}; unlike grids need a later \
+         release on both sides"
+    )]
     Grid { ours: Grid, theirs: Grid },
+    #[error("its grid is not valid: {0}")]
+    InvalidGrid(#[from] GridError),
     #[error(
         "border link unknown to the other side: it has {theirs:?}, and this domain has {ours:?}"
     )]
@@ -30,7 +36,9 @@ pub fn check_hello(peer: &DomainId, ours: Hello, theirs: &Hello) -> Result<(), M
             theirs: theirs.scheme.clone(),
         });
     }
-    if theirs.grid != ours.grid {
+    theirs.grid.check()?;
+    let shared = ours.capabilities.shared_with(theirs.capabilities);
+    if theirs.grid != ours.grid && !shared.has(Capability::UnlikeGrids) {
         return Err(Mismatch::Grid {
             ours: ours.grid,
             theirs: theirs.grid,

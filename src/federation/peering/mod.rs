@@ -22,7 +22,7 @@ pub use policy::Policy;
 use self::peer::Session;
 use self::round_trip::RoundTrip;
 use self::suspicion::Suspicion;
-use super::model::{Capabilities, Capability, Cause, PeerId, Violation};
+use super::model::{Capability, Cause, PeerId, Violation};
 use super::outbox::Outbox;
 use super::output::{Event, Output};
 use super::wire::message::{Hello, Message};
@@ -106,7 +106,7 @@ impl Peers {
     }
 
     /// The hello has passed [`check_hello`].
-    pub fn open_session(&mut self, id: PeerId, hello: &Hello, own: Capabilities) {
+    pub fn open_session(&mut self, id: PeerId, hello: &Hello, own: &Hello) {
         let peer = &mut self.0[id.0];
         let mut links = peer.configured_links.clone();
         links.retain(|link| hello.links.contains(&link.name));
@@ -114,7 +114,8 @@ impl Peers {
         peer.suspicion.lift();
         peer.session = Some(Session {
             store: hello.store,
-            capabilities: hello.capabilities.shared_with(own),
+            capabilities: hello.capabilities.shared_with(own.capabilities),
+            grid: (hello.grid != own.grid).then_some(hello.grid),
             links,
             amnesia: None,
             has_orphans: false,

@@ -10,7 +10,7 @@ use crate::domain::LinkId;
 use crate::domain::border_view::BorderLink;
 use crate::federation::model::{Capabilities, Capability, StoreId, Violation};
 use crate::federation::wire::message::LinkSlots;
-use crate::spectrum::SlotSet;
+use crate::spectrum::{Grid, SlotSet};
 use crate::text::{DomainId, Name};
 use crate::time::{RateLimit, Time};
 
@@ -37,6 +37,8 @@ pub(super) struct Session {
     pub store: StoreId,
     /// Those that both sides have.
     pub capabilities: Capabilities,
+    /// `None` if it is this domain's own.
+    pub grid: Option<Grid>,
     /// The border links that both sides know.
     pub links: Vec<BorderLink>,
     /// `None` until the peer's inventory has come.
@@ -127,6 +129,12 @@ impl Peer {
     #[inline]
     pub fn has(&self, capability: Capability) -> bool {
         self.capabilities().has(capability)
+    }
+
+    /// Its grid, if its session is up and the grid is not this domain's own.
+    #[inline]
+    pub fn unlike_grid(&self) -> Option<Grid> {
+        self.session.as_ref()?.grid
     }
 
     /// Zero while it is not known.

@@ -24,6 +24,8 @@ pub struct Side {
     pub peer: PeerId,
     pub link: LinkId,
     pub channel: Channel,
+    /// The centre frequency, if the link is lit on the neighbour's grid and `channel` is a stand-in.
+    pub foreign_mhz: Option<u64>,
     /// `None` if the neighbour is of a release that does not count them.
     pub regenerators: Option<RegeneratorCounts>,
 }

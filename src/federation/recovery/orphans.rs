@@ -12,6 +12,7 @@ use crate::federation::output::Event;
 use crate::federation::peering::Peers;
 use crate::federation::wire::message::Orphan;
 use crate::spectrum::Channel;
+use std::sync::Arc;
 
 impl Recovery {
     /// A peer is about to describe its orphans afresh.
@@ -139,32 +140,14 @@ fn describe(
     peer: PeerId,
     orphan: Orphan,
 ) -> Result<Forgotten, Violation> {
+    let side = side(local, peers, peer, &orphan).ok_or(Violation::SlotsNotOffered)?;
+    let channel = side.channel;
     let Orphan {
-        query,
-        chain,
-        link,
-        first,
-        regenerators,
-        regenerators_downstream,
-        ..
+        mut query, chain, ..
     } = orphan;
-    let counts = RegeneratorCounts {
-        whole: regenerators,
-        downstream: regenerators_downstream,
-    };
-    let channel = Channel {
-        first,
-        width: query.width,
-    };
-    let is_on_grid =
-        usize::from(first) + usize::from(query.width) <= usize::from(local.outline.grid.slots);
-    let link = peers[peer].link_named(&link).filter(|_| is_on_grid);
-    let side = Side {
-        peer,
-        link: link.ok_or(Violation::SlotsNotOffered)?,
-        channel,
-        regenerators: peers[peer].has(Capability::Regeneration).then_some(counts),
-    };
+    if let Some(theirs) = peers[peer].unlike_grid() {
+        query = Arc::new(query.with_width(theirs, channel.width));
+    }
     let has_hop = |from, to| chain.array_windows().any(|[a, b]| a == from && b == to);
     let is_upstream = has_hop(peers[peer].name(), &local.name);
     let is_downstream = has_hop(&local.name, peers[peer].name());
@@ -180,4 +163,41 @@ fn describe(
         upstream: is_upstream.then_some(side),
         downstream: is_downstream.then_some(side),
     })
+}
+
+/// `None` if the link or the channel is not one of this domain's.
+fn side(local: &Local, peers: &Peers, peer: PeerId, orphan: &Orphan) -> Option<Side> {
+    let own = local.outline.grid;
+    let counts = RegeneratorCounts {
+        whole: orphan.regenerators,
+        downstream: orphan.regenerators_downstream,
+    };
+    let mut side = Side {
+        peer,
+        link: peers[peer].link_named(&orphan.link)?,
+        channel: Channel {
+            first: orphan.first,
+            width: orphan.query.width,
+        },
+        foreign_mhz: None,
+        regenerators: peers[peer].has(Capability::Regeneration).then_some(counts),
+    };
+    let Some(theirs) = peers[peer].unlike_grid() else {
+        let end = usize::from(orphan.first) + usize::from(orphan.query.width);
+        return (end <= usize::from(own.slots)).then_some(side);
+    };
+    let centre = orphan
+        .foreign_mhz
+        .unwrap_or(theirs.centre_mhz(side.channel));
+    if let Some(channel) = own.passband(centre, orphan.query.signal_mhz_on(theirs)) {
+        side.channel = channel;
+    } else {
+        let translation = orphan.query.translation(theirs, own)?;
+        side.foreign_mhz = Some(centre);
+        side.channel = Channel {
+            first: translation.slot(orphan.first)?,
+            width: translation.to.width,
+        };
+    }
+    Some(side)
 }

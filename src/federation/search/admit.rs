@@ -1,6 +1,7 @@
 //! A neighbour's search arrives: checking it, and making a visit of it.
 
 use super::patience::next_working;
+use super::unlike_grids::translate_search;
 use super::visit::{Asker, Origin, PortSlots, Visit};
 use super::waiting::Waiting;
 use super::{Context, Searches};
@@ -25,7 +26,7 @@ impl Searches {
         &mut self,
         cx: &mut Context<impl BorderView>,
         peer: PeerId,
-        search: Box<Search>,
+        mut search: Box<Search>,
     ) -> Result<(), Violation> {
         // A repeat gets no second reply, which could overtake the first.
         if !cx.peers.accept_serial(peer, search.serial) {
@@ -36,6 +37,9 @@ impl Searches {
             serial: search.serial,
         };
         let lightpath = search.id.lightpath;
+        let own = cx.local.outline.grid;
+        let translated = cx.peers[peer].unlike_grid();
+        let translated = translated.map(|theirs| translate_search(own, theirs, &mut search));
         let mut visit = self.admit(cx, asker, search).inspect_err(|violation| {
             let cause = match violation {
                 Violation::OverLimit => Cause::Busy,
@@ -43,7 +47,11 @@ impl Searches {
             };
             turn_away(cx, asker, lightpath, cause);
         })?;
-        if let Err(cause) = check_may_enter(cx, peer, &visit) {
+        let checked = translated.transpose().and_then(|translation| {
+            visit.translation = translation.map(Box::new);
+            check_may_enter(cx, peer, &visit)
+        });
+        if let Err(cause) = checked {
             turn_away(cx, asker, lightpath, cause);
         } else if *visit.destination() == cx.local.name {
             self.start_vspt(cx, &mut visit);
@@ -93,6 +101,7 @@ impl Searches {
             entries,
             spent: search.spent,
             regeneration: search.regeneration,
+            translation: None,
             remedies: cx.local.remedies(),
             hops_left: search.hops_left,
             backtracks_left: search.backtracks_left,

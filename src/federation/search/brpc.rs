@@ -7,14 +7,14 @@ use rand::RngExt;
 use smallvec::SmallVec;
 
 use super::state::{KeyedSegment, SentVspt};
-use super::visit::{Asker, Origin, Visit};
+use super::unlike_grids::{may_book_stand_ins, note_foreign_exit, stand_ins_toward, ways_in};
+use super::visit::{Asker, Origin, PortSlots, Visit};
 use super::{Context, RoundEnd, RoundResult, Searches};
 use crate::domain::border_view::BorderView;
-use crate::domain::{Crossing, Egress, Port, Way};
+use crate::domain::{Egress, Need, Port, Way};
 use crate::federation::connection::Connection;
 use crate::federation::model::{Cause, Chain, Path, PathKey, PeerId, Random};
 use crate::federation::wire::message::{Class, MAX_CLASSES, Vspt};
-use crate::text::Name;
 
 /// The VSPT as it stands at this domain's exits.
 struct Downstream {
@@ -25,6 +25,13 @@ struct Downstream {
     egresses: SmallVec<[Egress; 1]>,
     /// The next domain's key for each of `egresses`. The destination has none.
     keys: SmallVec<[PathKey; 1]>,
+}
+
+/// The VSPT as it grows toward this domain's entries, with what its keys stand for.
+#[derive(Default)]
+struct Draft {
+    classes: SmallVec<[Class; 1]>,
+    segments: SmallVec<[KeyedSegment; 1]>,
 }
 
 /// No slot gets across this domain to the VSPT.
@@ -121,29 +128,15 @@ impl Searches {
         visit: &Visit,
         downstream: &Downstream,
     ) -> Option<Vspt> {
-        let mut classes = SmallVec::new();
-        let mut segments = SmallVec::new();
-        for crossing in cx
-            .view
-            .cheapest(&visit.need, &visit.entries, &downstream.egresses)
-        {
-            let (Port::Border(link), _) = visit.entries[crossing.from] else {
-                continue;
-            };
-            let link = cx.peers[asker.peer].link_name(link)?;
-            let Some(key) = add_to_class(&mut classes, link, crossing, cx.random) else {
-                break;
-            };
-            let egress = &downstream.egresses[crossing.to];
-            segments.push(KeyedSegment {
-                key,
-                slots: crossing.slots.clone(),
-                segment: crossing.segment.clone(),
-                next_key: downstream.keys.get(crossing.to).copied(),
-                regenerators_downstream: egress.later.regenerators,
-                leaving: egress.slots.clone(),
-            });
+        let mut draft = Draft::default();
+        if let Some(translation) = visit.stand_ins() {
+            for (need, entries) in ways_in(cx.local, visit, translation) {
+                draft.add(cx, asker, &need, &entries, downstream)?;
+            }
+        } else {
+            draft.add(cx, asker, &visit.need, &visit.entries, downstream)?;
         }
+        let Draft { classes, segments } = draft;
         if classes.is_empty() {
             return None;
         }
@@ -158,6 +151,7 @@ impl Searches {
                 chain: downstream.chain.clone(),
                 expires: visit.deadline,
                 regeneration: visit.regeneration.clone(),
+                translation: visit.translation.clone(),
                 segments,
             }));
         }
@@ -183,7 +177,12 @@ impl Downstream {
             egresses: SmallVec::new(),
             keys: SmallVec::new(),
         };
+        let has_stand_ins = stand_ins_toward(cx.local, &cx.peers[peer], &visit.query).is_some();
         for class in &vspt.classes {
+            let is_regenerated = has_stand_ins && !class.regenerates_entry;
+            if is_regenerated && !may_book_stand_ins(cx.local, &visit.query) {
+                continue;
+            }
             let Some(link) = cx.peers[peer].link_named(&class.link) else {
                 continue;
             };
@@ -193,6 +192,7 @@ impl Downstream {
                 cost: class.cost.saturating_add(cx.view.border_link(link).metric),
                 quality: class.quality,
                 later: class.later,
+                is_regenerated,
                 ..Egress::end(
                     port,
                     &class.slots & &cx.view.free(port, Way::Out, &visit.need),
@@ -204,39 +204,74 @@ impl Downstream {
     }
 }
 
-/// Slots with one entry link, cost and quality share a class and a key, whichever way they go
-/// inside, so the reply tells no more than it must. Crossings come cheapest first. `None` if there
-/// is no room for another class.
-#[inline]
-fn add_to_class(
-    classes: &mut SmallVec<[Class; 1]>,
-    link: &Name,
-    crossing: &Crossing,
-    random: &mut Random,
-) -> Option<PathKey> {
-    let mut as_dear = classes
-        .iter_mut()
-        .rev()
-        .take_while(|class| class.cost == crossing.cost);
-    if let Some(class) = as_dear.find(|class| {
-        class.link == *link && class.quality == crossing.quality && class.later == crossing.later
-    }) {
-        class.slots |= &crossing.slots;
-        return Some(class.key);
+impl Draft {
+    /// Adds the ways from these entries. `None` if the asker no longer knows one of its links.
+    #[inline]
+    fn add(
+        &mut self,
+        cx: &mut Context<impl BorderView>,
+        asker: Asker,
+        need: &Need,
+        entries: &PortSlots,
+        downstream: &Downstream,
+    ) -> Option<()> {
+        let allowance = need.regeneration.as_ref();
+        let regenerates_entry = allowance.is_some_and(|allowance| allowance.regenerates_entry);
+        for crossing in cx.view.cheapest(need, entries, &downstream.egresses) {
+            let (Port::Border(link), _) = entries[crossing.from] else {
+                continue;
+            };
+            let class = Class {
+                link: cx.peers[asker.peer].link_name(link)?.clone(),
+                cost: crossing.cost,
+                quality: crossing.quality,
+                later: crossing.later,
+                regenerates_entry,
+                slots: crossing.slots.clone(),
+                key: PathKey(0),
+            };
+            let Some(key) = self.add_class(class, cx.random) else {
+                break;
+            };
+            let egress = &downstream.egresses[crossing.to];
+            self.segments.push(KeyedSegment {
+                key,
+                slots: crossing.slots.clone(),
+                segment: crossing.segment.clone(),
+                next_key: downstream.keys.get(crossing.to).copied(),
+                regenerators_downstream: egress.later.regenerators,
+                leaving: egress.slots.clone(),
+                enters_on_stand_in: regenerates_entry,
+                leaves_on_stand_in: egress.is_regenerated,
+            });
+        }
+        Some(())
     }
-    if classes.len() >= MAX_CLASSES {
-        return None;
+
+    /// Gives a class its key. Slots with one entry link, cost and quality share a class and a key,
+    /// whichever way they go inside, so the reply tells no more than it must. Crossings come
+    /// cheapest first. `None` if there is no room for another class.
+    #[inline]
+    fn add_class(&mut self, mut new: Class, random: &mut Random) -> Option<PathKey> {
+        let latest = self.classes.iter_mut().rev();
+        let mut as_dear = latest.take_while(|class| class.cost == new.cost);
+        if let Some(class) = as_dear.find(|class| {
+            class.link == new.link
+                && class.quality == new.quality
+                && class.later == new.later
+                && class.regenerates_entry == new.regenerates_entry
+        }) {
+            class.slots |= &new.slots;
+            return Some(class.key);
+        }
+        if self.classes.len() >= MAX_CLASSES {
+            return None;
+        }
+        let key = PathKey(random.random());
+        new.key = key;
+        self.classes.push(new);
+        Some(key)
     }
-    let key = PathKey(random.random());
-    classes.push(Class {
-        link: link.clone(),
-        cost: crossing.cost,
-        quality: crossing.quality,
-        later: crossing.later,
-        slots: crossing.slots.clone(),
-        key,
-    });
-    Some(key)
 }
 
 /// At the source: the cheapest path, and one channel on it.
@@ -261,11 +296,11 @@ fn choose_path(
     if max_cost.is_some_and(|most| choice.cost > most) {
         return None;
     }
-    let regenerators_downstream = downstream.egresses[choice.egress].later.regenerators;
+    let egress = &downstream.egresses[choice.egress];
     let regenerated = visit.regeneration.as_ref().and_then(|regeneration| {
-        regeneration.outcome(choice.later.regenerators, regenerators_downstream)
+        regeneration.outcome(choice.later.regenerators, egress.later.regenerators)
     });
-    let path = Path {
+    let mut path = Path {
         query: visit.query.clone(),
         chain: downstream.chain.clone(),
         channel: choice.channel,
@@ -276,6 +311,9 @@ fn choose_path(
         keys: None,
         segment: choice.segment,
     };
+    if egress.is_regenerated {
+        note_foreign_exit(cx, downstream.peer?, &mut path)?;
+    }
     Some(RoundResult::Found {
         connection: Box::new(Connection {
             path,

@@ -5,12 +5,12 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::candidates::{CandidateExit, Neighbours};
-use super::regenerating::Limits;
 use super::state::SearchState;
+use super::unlike_grids::Passage;
 use super::visit::{PortSlots, Visit};
 use crate::domain::border_view::BorderView;
 use crate::domain::{Port, Way};
-use crate::federation::model::{Cause, PeerId};
+use crate::federation::model::{Cause, PeerId, Remedies};
 use crate::federation::peering::Peer;
 use crate::federation::scheme::{Exit, Rules, Spreading};
 use crate::spectrum::SlotSet;
@@ -24,6 +24,8 @@ pub struct Exits {
     places: Vec<Place>,
     /// The slots that the search can still use on each border link.
     links: Vec<(Port, SlotSet)>,
+    /// What would open more of them.
+    remedies: Remedies,
 }
 
 /// Where an exit leads.
@@ -56,6 +58,7 @@ impl Exits {
         self.exits.clear();
         self.places.clear();
         self.links.clear();
+        self.remedies = Remedies::default();
         let fixed_route = neighbours.fixed_route(visit);
         let routes = if visit.query.via.is_empty() {
             neighbours.rib.to(visit.destination())
@@ -70,10 +73,7 @@ impl Exits {
 
         let mut open = SmallVec::<[CandidateExit; 8]>::new();
         let mut cause = Cause::NoRoute;
-        let entering = match visit.regeneration {
-            Some(_) => neighbours.local.all_slots.clone(),
-            None => visit.entering(),
-        };
+        let entering = visit.may_leave_on(&neighbours.local.all_slots);
         for candidate in near_enough.chain(neighbours.bypasses(&visit.query, hops)) {
             let peer = &neighbours.peers[candidate.peer];
             if !peer.has_open_link() || visit.has_passed_or_avoids(peer.name()) {
@@ -84,21 +84,20 @@ impl Exits {
             } else if !peer.capabilities().has_all(visit.query.requires) {
                 cause = cause.max(Cause::Unsupported);
             } else if visit.is_last_round || !neighbours.is_suspect(candidate.peer, visit, state) {
+                let first_link = self.links.len();
+                let tried = self.add_links(view, visit, state, candidate.peer, peer, &entering);
+                let of_grids = self.keep_to_shared_channels(neighbours, visit, peer, first_link);
                 // An exit that has been tried has given its own cause.
-                if self.add_links(view, visit, state, candidate.peer, peer, &entering) == Tried::No
-                {
+                if tried == Tried::No {
                     let ports = peer.links().iter().map(|link| Port::Border(link.id));
-                    cause = cause.max(visit.cause_of_no_way(view, ports));
+                    let own = of_grids.unwrap_or_else(|| visit.cause_of_no_way(view, ports));
+                    cause = cause.max(own);
                 }
                 open.push(candidate);
             }
         }
 
-        if visit.regeneration.is_some() {
-            visit.spread(view, Limits::Lifted, &mut self.links);
-        } else {
-            view.reach(&visit.need, &visit.entries, &mut self.links);
-        }
+        visit.narrow_to_reachable(view, &mut self.links);
         for candidate in open {
             self.add_exit(neighbours, view, visit, candidate);
         }
@@ -140,6 +139,30 @@ impl Exits {
             self.links.push((port, usable));
         }
         tried
+    }
+
+    /// Narrows the links from `first_link` on, if their peer has another grid. Returns the cause if
+    /// that alone closes them.
+    #[inline]
+    fn keep_to_shared_channels(
+        &mut self,
+        neighbours: Neighbours,
+        visit: &Visit,
+        peer: &Peer,
+        first_link: usize,
+    ) -> Option<Cause> {
+        let theirs = peer.unlike_grid()?;
+        let passage = Passage::to(neighbours.local.outline.grid, theirs, visit);
+        for (_, slots) in &mut self.links[first_link..] {
+            *slots &= &passage.slots;
+        }
+        self.remedies.add(passage.remedies);
+        passage.cause
+    }
+
+    #[inline]
+    pub fn remedies(&self) -> Remedies {
+        self.remedies
     }
 
     /// Describes a candidate for the scheme. Its links come next in `links`.

@@ -32,7 +32,9 @@ impl Searches {
         if cx.timer.now() >= visit.deadline {
             return self.give_up(cx, &mut visit, Cause::Deadline);
         }
-        let mut exit = match self.next_exit(cx, &visit) {
+        let next = self.next_exit(cx, &visit);
+        visit.remedies.add(self.exits.remedies());
+        let mut exit = match next {
             Ok(exit) => exit,
             Err(cause) => return self.give_up(cx, &mut visit, cause),
         };

@@ -19,6 +19,7 @@ mod reply;
 mod round;
 mod state;
 mod unanswered;
+mod unlike_grids;
 mod visit;
 mod waiting;
 

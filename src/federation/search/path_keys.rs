@@ -1,13 +1,14 @@
 //! Turns the path key of a *Reserve* back into the segment that it stands for (RFC 5520).
 
 use super::state::{KeyedSegment, SentVspt};
+use super::unlike_grids::{note_foreign_entry, note_foreign_exit};
 use super::{Context, Searches};
 use crate::domain::border_view::BorderView;
 use crate::domain::{Need, Quality};
 use crate::federation::connection::Connection;
 use crate::federation::model::{Path, PathKey, PeerId, Violation};
 use crate::federation::wire::message::Reserve;
-use crate::spectrum::Channel;
+use crate::spectrum::{Channel, Slot};
 
 /// A connection that is yet to take its channel.
 pub struct Expanded {
@@ -35,43 +36,43 @@ impl Searches {
             sent.upstream == peer && sent.expires > now && sent.segments.iter().any(has_key)
         });
         let mut sent = sent.ok_or(Violation::UnknownPathKey)?;
-        let first = reserve.first;
+        let first = match &sent.translation {
+            Some(translation) => translation.slot(reserve.first),
+            None => Some(reserve.first),
+        };
+        let first = first.ok_or(Violation::SlotsNotOffered)?;
         let mut segments = std::mem::take(&mut sent.segments).into_iter();
         let keyed = segments.find(|keyed| has_key(keyed) && keyed.slots.contains(first));
-        let mut keyed = keyed.ok_or(Violation::SlotsNotOffered)?;
-        let channel = Channel {
-            first,
-            width: sent.query.width,
-        };
-        if keyed.segment.is_regenerated() {
-            let need = Need::new(sent.query.direction, channel.width);
-            let segment = &mut keyed.segment;
-            if !cx
-                .view
-                .tune(segment, channel, &keyed.leaving, &need, cx.random)
-            {
-                return Ok(None);
-            }
-        }
-        Ok(Some(Expanded {
-            next_key: keyed.next_key,
-            connection: connection(*sent, keyed, channel, reserve),
-        }))
+        let keyed = keyed.ok_or(Violation::SlotsNotOffered)?;
+        Ok(expand(cx, *sent, keyed, first, reserve))
     }
 }
 
 #[inline]
-fn connection(
+fn expand(
+    cx: &mut Context<impl BorderView>,
     sent: SentVspt,
-    keyed: KeyedSegment,
-    channel: Channel,
+    mut keyed: KeyedSegment,
+    first: Slot,
     reserve: &Reserve,
-) -> Box<Connection> {
+) -> Option<Expanded> {
+    let width = sent.query.width;
+    let channel = Channel { first, width };
+    if keyed.segment.is_regenerated() {
+        let need = Need::new(sent.query.direction, width);
+        let segment = &mut keyed.segment;
+        if !cx
+            .view
+            .tune(segment, channel, &keyed.leaving, &need, cx.random)
+        {
+            return None;
+        }
+    }
     let downstream = keyed.regenerators_downstream;
     let from_here = downstream.saturating_add(keyed.segment.regenerator_count());
     let whole = reserve.regenerators.max(from_here);
     let regeneration = sent.regeneration.as_ref();
-    let path = Path {
+    let mut path = Path {
         channel,
         cost: None,
         quality: Quality {
@@ -85,9 +86,19 @@ fn connection(
         keys: None,
         segment: keyed.segment,
     };
-    Box::new(Connection {
+    if keyed.enters_on_stand_in {
+        note_foreign_entry(*sent.translation?, &mut path)?;
+    }
+    if keyed.leaves_on_stand_in {
+        note_foreign_exit(cx, sent.downstream?, &mut path)?;
+    }
+    let connection = Box::new(Connection {
         path,
         upstream: Some(sent.upstream),
         downstream: sent.downstream,
+    });
+    Some(Expanded {
+        connection,
+        next_key: keyed.next_key,
     })
 }

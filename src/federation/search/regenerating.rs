@@ -17,6 +17,20 @@ pub enum Limits {
 }
 
 impl Visit {
+    /// Narrows each set in `to` to the slots that get there, whatever the limits.
+    #[inline]
+    pub(super) fn narrow_to_reachable(
+        &self,
+        view: &mut impl BorderView,
+        to: &mut [(Port, SlotSet)],
+    ) {
+        if self.regeneration.is_some() {
+            self.spread(view, Limits::Lifted, to);
+        } else {
+            view.reach(&self.need, &self.entries, to);
+        }
+    }
+
     /// Narrows each set in `to` to the slots that may get there, and says how they can arrive.
     /// `None` for transparent light.
     pub(super) fn spread(
@@ -49,10 +63,12 @@ impl Visit {
             .map(|egress| (egress.port, egress.slots.clone()))
             .collect();
         self.spread(view, Limits::Lifted, &mut exits)?;
-        if exits.iter().all(|(_, slots)| slots.is_empty()) {
+        let has_spectrum = exits.iter().any(|(_, slots)| !slots.is_empty());
+        if !has_spectrum && !egresses.is_empty() {
             return None;
         }
-        if self.query.limit.is_any() {
+        let needs_one = egresses.iter().all(|egress| egress.is_regenerated);
+        if needs_one || self.query.limit.is_any() {
             return Some(Cause::NoRegenerator);
         }
         Some(Cause::past(self.query.limit))

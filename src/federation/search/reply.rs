@@ -1,12 +1,13 @@
 //! Replies to searches: sending one upstream, and checking one that comes from downstream.
 
 use super::patience::SILENCE;
+use super::unlike_grids::translate_reply;
 use super::visit::{Asker, Visit};
 use super::waiting::Waiting;
 use super::{Context, RoundEnd, Searches, explain};
 use crate::domain::Port;
 use crate::domain::border_view::BorderView;
-use crate::federation::model::{Capability, Cause, PeerId, Violation, has_loop};
+use crate::federation::model::{Cause, PeerId, Violation, has_loop};
 use crate::federation::peering::Peer;
 use crate::federation::scheme::Spreading;
 use crate::federation::wire::message::{Class, LinkSlots, Message, Reply, Vspt};
@@ -35,12 +36,8 @@ impl Searches {
             let (rib, routing) = &mut cx.routing();
             hints = rib.hints_for(routing, asker.peer, visit.destination());
         }
-        let mut remedies = visit.remedies;
-        if remedies.regeneration {
-            remedies.regeneration = cx.peers[asker.peer].has(Capability::Regeneration);
-        }
-        let reply = Reply {
-            remedies,
+        let mut reply = Reply {
+            remedies: visit.remedies.known_to(cx.peers[asker.peer].capabilities()),
             lightpath: visit.id.lightpath,
             serial: asker.serial,
             backtracks: visit.backtracks_spent,
@@ -48,6 +45,9 @@ impl Searches {
             outcome,
             bounds,
         };
+        if let Some(translation) = &visit.translation {
+            translate_reply(**translation, &mut reply);
+        }
         cx.send(asker.peer, Message::Reply(Box::new(reply)));
     }
 

@@ -103,6 +103,7 @@ fn first_visit(
         entries: [(port, slots)].into(),
         spent: Quality::default(),
         regeneration: round.regeneration,
+        translation: None,
         remedies: cx.local.remedies(),
         hops_left: budget.hops as u8,
         backtracks_left: round.backtracks_left,

@@ -13,7 +13,7 @@ use crate::domain::{LinkId, Quality, Segment};
 use crate::federation::model::{Chain, ConnectionId, PathKey, PeerId, Query, Regeneration};
 use crate::federation::peering::PerPeer;
 use crate::federation::wire::message::Distances;
-use crate::spectrum::SlotSet;
+use crate::spectrum::{SlotSet, Translation};
 use crate::time::Time;
 
 #[derive(Default)]
@@ -51,6 +51,8 @@ pub struct SentVspt {
     pub chain: Chain,
     pub expires: Time,
     pub regeneration: Option<Box<Regeneration>>,
+    /// From the upstream domain's grid, if that is not this domain's own.
+    pub translation: Option<Box<Translation>>,
     pub segments: SmallVec<[KeyedSegment; 1]>,
 }
 
@@ -65,6 +67,9 @@ pub struct KeyedSegment {
     pub regenerators_downstream: u8,
     /// The slots that a regenerator may send on toward that key.
     pub leaving: SlotSet,
+    /// Whether the channel on the link that it enters by is a stand-in.
+    pub enters_on_stand_in: bool,
+    pub leaves_on_stand_in: bool,
 }
 
 impl SearchState {

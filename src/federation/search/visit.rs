@@ -10,7 +10,7 @@ use crate::federation::model::{
     Cause, Chain, ConnectionId, PathOptions, PeerId, Query, Regeneration, Remedies,
 };
 use crate::federation::wire::message::DeadEnd;
-use crate::spectrum::SlotSet;
+use crate::spectrum::{Meeting, SlotSet, Translation};
 use crate::text::DomainId;
 use crate::time::Time;
 
@@ -33,6 +33,8 @@ pub struct Visit {
     pub spent: Quality,
     /// `None` for transparent light. `need` has what it allows here.
     pub regeneration: Option<Box<Regeneration>>,
+    /// From the asker's grid, if that is not this domain's own.
+    pub translation: Option<Box<Translation>>,
     /// What this domain, and those that have replied, could do for the request.
     pub remedies: Remedies,
     /// How many domains may follow this one.
@@ -111,6 +113,13 @@ impl Visit {
         self.asker().is_some_and(|asker| asker.peer == peer)
     }
 
+    /// The translation from an asker that shares no channel with this domain.
+    #[inline]
+    pub fn stand_ins(&self) -> Option<Translation> {
+        let translation = **self.translation.as_ref()?;
+        (translation.meeting == Meeting::StandIn).then_some(translation)
+    }
+
     /// Only the source has them.
     #[inline]
     pub fn options(&self) -> Option<&PathOptions> {
@@ -125,9 +134,12 @@ impl Visit {
         self.chain.iter().rev().any(|passed| passed == domain) || self.query.avoid.contains(domain)
     }
 
-    /// The slots that came in by any entry.
+    /// The slots that came in by any entry, or all if a regenerator may change them.
     #[inline]
-    pub fn entering(&self) -> SlotSet {
+    pub fn may_leave_on(&self, all_slots: &SlotSet) -> SlotSet {
+        if self.regeneration.is_some() {
+            return all_slots.clone();
+        }
         let mut entering = SlotSet::EMPTY;
         for (_, slots) in &self.entries {
             entering |= slots;

@@ -143,7 +143,7 @@ impl Source {
             return is_same;
         }
         match self.report(cx.connections, id) {
-            Some(report) if report.query == asked.query => {
+            Some(report) if report.query.is_repeated_by(&asked.query) => {
                 cx.outbox.answer(ticket, Answer::Created(report));
                 true
             }

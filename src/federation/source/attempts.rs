@@ -40,7 +40,7 @@ impl Source {
             return Next::Nothing;
         };
         request.phase = Phase::Searching(id);
-        let Some(query) = request.query() else {
+        let Some(query) = request.query(cx.local.outline.grid) else {
             return self.fail(cx, id.lightpath, Cause::NoRoute);
         };
         let spent_on_this_mode = request.backtracks - request.earlier_backtracks;

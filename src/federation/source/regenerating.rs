@@ -47,7 +47,7 @@ impl OpenRequest {
     /// Whether this step would rather end than try a longer detour than this.
     pub fn is_detour_enough(&self, detour: u8) -> bool {
         let has_alternative = match self.step {
-            Step::Transparent => self.may_regenerate(),
+            Step::Transparent => self.may_regenerate() || self.may_widen(),
             Step::Improving(_) => true,
             Step::Regenerating | Step::Diagnosing(_) => false,
         };
@@ -56,6 +56,15 @@ impl OpenRequest {
 
     fn may_regenerate(&self) -> bool {
         self.remedies.regeneration && self.asked.most_regenerators() > 0
+    }
+
+    /// A node that is told its route has asked for a width, and maybe for labels of it.
+    fn may_widen(&self) -> bool {
+        let mut modes = (0..).map_while(|mode| self.asked.attempt(mode));
+        self.remedies.odd_width
+            && !self.is_widened
+            && !self.asked.query.keyed
+            && modes.any(|query| query.width % 2 == 0)
     }
 
     #[inline]
@@ -86,7 +95,9 @@ impl OpenRequest {
         let mode = self.mode;
         let best = Candidate { found, mode, until };
         self.begin(Step::Improving(Box::new(best)), mode);
-        if is_only_chain {
+        if self.may_widen() {
+            self.is_widened = true;
+        } else if is_only_chain {
             // BRPC has found the fewest for this mode.
             return self.on_mode_failed(Cause::NoRegenerator);
         }
@@ -111,6 +122,11 @@ impl OpenRequest {
 
     pub fn end_step(&mut self, cause: Cause) -> Outcome {
         match std::mem::replace(&mut self.step, Step::Regenerating) {
+            step @ (Step::Transparent | Step::Regenerating) if self.may_widen() => {
+                self.is_widened = true;
+                self.begin(step, 0);
+                Outcome::SearchAgain
+            }
             Step::Transparent if self.may_regenerate() => {
                 self.begin(Step::Regenerating, 0);
                 Outcome::SearchAgain

@@ -10,6 +10,7 @@ use super::step::Step;
 use crate::federation::model::{
     Chain, ConnectionId, MAX_CHAIN, PathRequest, Query, Remedies, Ticket,
 };
+use crate::spectrum::Grid;
 use crate::time::Time;
 
 pub struct OpenRequest {
@@ -22,6 +23,8 @@ pub struct OpenRequest {
     pub step: Step,
     /// What its searches have said might help.
     pub remedies: Remedies,
+    /// Whether its channels take an odd number of slots, so that other grids share their centres.
+    pub is_widened: bool,
     /// Which of the request's transceiver modes it is trying.
     pub mode: usize,
     /// Spent so far, on all modes.
@@ -88,6 +91,7 @@ impl OpenRequest {
             phase: Phase::Pausing { until: now },
             step: Step::Transparent,
             remedies: Remedies::default(),
+            is_widened: false,
             mode: 0,
             backtracks: 0,
             earlier_backtracks: 0,
@@ -124,8 +128,11 @@ impl OpenRequest {
 
     /// The query for its present mode, without the domains that are left out.
     #[inline]
-    pub fn query(&self) -> Option<Arc<Query>> {
+    pub fn query(&self, grid: Grid) -> Option<Arc<Query>> {
         let mut query = self.asked.attempt(self.mode)?;
+        if self.is_widened && query.width % 2 == 0 && query.width < grid.slots {
+            query = Arc::new(query.with_width(grid, query.width + 1));
+        }
         if let Some(left_out) = &self.left_out {
             let room = MAX_CHAIN.saturating_sub(query.avoid.len());
             Arc::make_mut(&mut query)

@@ -2,7 +2,8 @@
 //!
 //! It first looks for transparent light. If that fails within a modest detour, and the search has
 //! met a pool, it takes any path with regenerators. It then looks for one with fewer until it finds
-//! none. Each step tries the request's modes in turn.
+//! none. Each step tries the request's modes in turn. A step that meets an unlike grid is repeated
+//! once, with channels of an odd number of slots.
 
 use crate::federation::connection::Connection;
 use crate::federation::model::{Cause, ConnectionId, PathKey};

@@ -133,6 +133,7 @@ fn orphan(orphan: pb::Orphan) -> Option<Orphan> {
         first: orphan.first_slot.try_into().ok()?,
         regenerators: orphan.regenerators.try_into().ok()?,
         regenerators_downstream: orphan.regenerators_downstream.try_into().ok()?,
+        foreign_mhz: orphan.centre_mhz.map(u64::from),
     })
 }
 
@@ -242,6 +243,7 @@ fn query(query: pb::Query) -> Option<Query> {
             Direction::Both
         },
         width: width(query.width)?,
+        signal_mhz: query.signal_mhz,
         diverse_from: query.diverse_from.map(|id| Diversity {
             lightpath: LightpathId(id),
             nodes: query.node_diverse,
@@ -280,6 +282,7 @@ fn reply(reply: pb::Reply) -> Option<Reply> {
         bounds,
         remedies: Remedies {
             regeneration: reply.regeneration_may_help,
+            odd_width: reply.odd_width_may_help,
         },
     })
 }
@@ -295,6 +298,7 @@ fn class(class: pb::Class) -> Option<Class> {
         cost: class.cost,
         quality: class.quality.map_or(Quality::UNKNOWN, quality),
         later,
+        regenerates_entry: class.regenerates_entry,
         slots: SlotSet::from_bytes(&class.slots)?,
         key: PathKey(class.path_key),
     })

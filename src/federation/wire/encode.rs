@@ -123,6 +123,7 @@ fn orphans(orphans: &Orphans) -> pb::Orphans {
         first_slot: orphan.first.into(),
         regenerators: orphan.regenerators.into(),
         regenerators_downstream: orphan.regenerators_downstream.into(),
+        centre_mhz: orphan.foreign_mhz.and_then(|mhz| mhz.try_into().ok()),
     });
     pb::Orphans {
         orphans: page.collect(),
@@ -220,6 +221,7 @@ fn query(query: &Query) -> pb::Query {
         destination: query.destination.to_string(),
         one_way: query.direction == Direction::OneWay,
         width: query.width.into(),
+        signal_mhz: query.signal_mhz,
         diverse_from: diversity.map(|diversity| diversity.lightpath.0),
         node_diverse: diversity.is_some_and(|diversity| diversity.nodes),
         also_diverse_from: others.iter().map(|id| id.0).collect(),
@@ -252,6 +254,7 @@ fn reply(reply: &Reply) -> pb::Reply {
         lesson,
         not_accepted: reply.outcome == Err(Cause::NotAccepted),
         regeneration_may_help: reply.remedies.regeneration,
+        odd_width_may_help: reply.remedies.odd_width,
     }
 }
 
@@ -262,6 +265,7 @@ fn class(class: &Class) -> pb::Class {
         quality: quality(class.quality),
         slots: class.slots.to_bytes(),
         path_key: class.key.0,
+        regenerates_entry: class.regenerates_entry,
         regenerators: class.later.regenerators.into(),
         later: quality(class.later.quality).filter(|_| class.later.regenerators > 0),
     }

@@ -121,6 +121,8 @@ pub struct Orphan {
     pub regenerators: u8,
     /// Those of them that lie downstream of the link.
     pub regenerators_downstream: u8,
+    /// If the link is lit on the receiver's grid, and `first` is a stand-in: the centre frequency.
+    pub foreign_mhz: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -210,6 +212,8 @@ pub struct Class {
     pub cost: u64,
     pub quality: Quality,
     pub later: LaterSections,
+    /// Between grids with no channel in common: the sender regenerates, and not the receiver.
+    pub regenerates_entry: bool,
     pub slots: SlotSet,
     pub key: PathKey,
 }

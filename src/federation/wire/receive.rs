@@ -18,7 +18,7 @@ const MOST_FIELDS: usize = 1 << 14;
 // The numbers of fields in `peering.proto`.
 const QUERY: usize = 4;
 const LIMIT: usize = 11;
-const LAST_FIELD_OF_QUERY: usize = 12;
+const LAST_FIELD_OF_QUERY: usize = 13;
 const LAST_FIELD_OF_QUALITY: usize = 2;
 
 #[derive(Debug, PartialEq)]

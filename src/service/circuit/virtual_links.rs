@@ -217,6 +217,7 @@ fn lightpath_request(host: &Host, name: &Name, link: &VirtualLink) -> PathReques
     let [source, destination] = link.ends.clone();
     let query = Query {
         width: host.domain().usual_width(),
+        signal_mhz: host.domain().usual_signal_mhz(),
         ..Query::new(source, destination)
     };
     let options = PathOptions {

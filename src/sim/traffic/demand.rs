@@ -125,7 +125,7 @@ impl Signals {
             })
         };
         let of_rate = |gbps: f64| {
-            let rate = Rate::new(gbps, &self.modes, grid, optics)?;
+            let rate = Rate::new(gbps, &self.modes, grid, optics)?.in_whole_slots();
             let width = rate.fits.iter().map(|fit| fit.width).max().unwrap_or(1);
             let options = PathOptions {
                 rate: Some(rate),
