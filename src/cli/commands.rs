@@ -8,8 +8,8 @@ use clap_complete::Shell;
 use super::global::Global;
 use super::{
     agent, backup, cert, check, circuit, demo, events, faults, gsnr, init, lab, link, links,
-    manual, numbers, path, pcep, peer, peers, reload, resume, routes, serve, simulate, status,
-    topology, tree,
+    manual, numbers, path, pcep, peer, peers, regenerators, reload, resume, routes, serve,
+    simulate, status, topology, tree,
 };
 use crate::error::Error;
 
@@ -94,6 +94,9 @@ pub enum Command {
     /// List this domain's links and the slots in use on them
     #[command(after_help = "Example:\n  lightfed links --config lab/d3/pce.toml")]
     Links,
+    /// List this domain's pools of regenerators, and how many are in use
+    #[command(after_help = "Example:\n  lightfed regenerators --config lab/d3/pce.toml")]
+    Regenerators,
     /// Compute, create, list and delete lightpaths
     #[command(
         subcommand,
@@ -173,6 +176,7 @@ pub async fn run(global: &Global, command: Command) -> Result<(), Error> {
         Command::Events(arguments) => events::run(global, &arguments).await,
         Command::Peers => peers::run(global).await,
         Command::Routes => routes::run(global).await,
+        Command::Regenerators => regenerators::run(global).await,
         Command::Links => links::run(global).await,
         Command::Path(command) => path::run(global, command).await,
         Command::Circuit(command) => circuit::run(global, command).await,

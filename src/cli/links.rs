@@ -1,10 +1,9 @@
 //! `lightfed links`: lists this domain's links, and the slots in use on them.
 
 use super::global::Global;
-use super::output::{or_dash, table};
+use super::output::{or_dash, slot_ranges, table};
 use crate::daemon::pb::Link;
 use crate::error::Error;
-use crate::spectrum::{Slot, SlotSet};
 
 pub async fn run(global: &Global) -> Result<(), Error> {
     let links = global.client().await?.links().await?;
@@ -26,15 +25,6 @@ fn row(link: &Link) -> [String; 8] {
         link.state.clone(),
         or_dash(link.km),
         link.free.to_string(),
-        or_dash(used_slots(link)),
+        or_dash(slot_ranges(&link.used)),
     ]
-}
-
-fn used_slots(link: &Link) -> Option<SlotSet> {
-    let slots = link
-        .used
-        .iter()
-        .filter_map(|&slot| Slot::try_from(slot).ok());
-    let used: SlotSet = slots.collect();
-    (!used.is_empty()).then_some(used)
 }

@@ -25,6 +25,7 @@ mod pcep;
 mod peer;
 mod peer_remove;
 mod peers;
+mod regenerators;
 mod reload;
 mod resume;
 mod routes;

@@ -9,6 +9,7 @@ use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use crate::error::{Context, Error};
+use crate::spectrum::{Slot, SlotSet};
 use crate::text::printable;
 
 const COLUMN_GAP: usize = 2;
@@ -99,6 +100,13 @@ pub fn count(number: usize, noun: &str) -> String {
 /// A chain of domains or nodes. A hyphen cannot join them, because names can hold hyphens.
 pub fn chain(names: &[String]) -> String {
     names.join(" > ")
+}
+
+/// Slots as in `0-3,7`. `None` if there are none.
+pub fn slot_ranges(slots: &[u32]) -> Option<String> {
+    let slots = slots.iter().filter_map(|&slot| Slot::try_from(slot).ok());
+    let set: SlotSet = slots.collect();
+    (!set.is_empty()).then(|| set.to_string())
 }
 
 /// A cell of a [`table`], which shows a dash if there is no value.

@@ -6,7 +6,7 @@ use serde_json::json;
 use super::global::Global;
 use super::numbers;
 use super::output::{chain, fields, or_dash, or_empty, table};
-use crate::daemon::pb::{Deleted, Explanation, Path, PathRequest};
+use crate::daemon::pb::{Deleted, Explanation, Path, PathRequest, Section};
 use crate::error::Error;
 
 #[derive(Subcommand)]
@@ -87,12 +87,15 @@ pub struct Request {
     /// Take the narrowest transceiver mode that carries this rate, such as 400G
     #[arg(long, value_parser = numbers::rate)]
     rate: Option<f64>,
-    /// The lowest GSNR that will do, from end to end
+    /// The lowest GSNR that will do, in each section between regenerators
     #[arg(long, value_name = "DB", value_parser = numbers::decibels, allow_negative_numbers = true)]
     min_gsnr: Option<f64>,
     /// The longest that light may take
     #[arg(long, value_name = "MS", value_parser = numbers::milliseconds)]
     max_latency: Option<f64>,
+    /// The most regenerators that it may take. 0 asks for transparent light [default: any number]
+    #[arg(long, value_name = "N", value_parser = numbers::whole::<u32>(0, 255))]
+    max_regenerators: Option<u32>,
 }
 
 impl From<Request> for PathRequest {
@@ -111,6 +114,7 @@ impl From<Request> for PathRequest {
             rate_gbps: request.rate,
             min_gsnr_db: request.min_gsnr,
             max_latency_ms: request.max_latency,
+            max_regenerators: request.max_regenerators,
         }
     }
 }
@@ -179,7 +183,9 @@ fn describe(path: &Path) -> String {
         "diverse from"
     };
     let circuits = (path.circuits > 0).then_some(path.circuits);
-    fields([
+    let regenerators = (path.regenerators > 0).then_some(path.regenerators);
+    let gsnr = regenerators.map_or("GSNR", |_| "worst section");
+    let summary = fields([
         ("id", path.id.clone()),
         ("name", path.name().into()),
         ("state", path.state.clone()),
@@ -192,7 +198,9 @@ fn describe(path: &Path) -> String {
         ("width", format!("{} GHz", path.width_ghz)),
         ("rate", with_unit(path.rate_gbps, "Gb/s")),
         ("mode", path.mode().into()),
-        ("GSNR", end_to_end(path, path.gsnr_db, "dB")),
+        ("regenerators", or_empty(regenerators)),
+        ("regenerator limit", or_empty(path.max_regenerators)),
+        (gsnr, end_to_end(path, path.gsnr_db, "dB")),
         ("needs", with_unit(path.min_gsnr_db, "dB")),
         ("margin", with_unit(path.margin_db, "dB")),
         ("latency", end_to_end(path, path.latency_ms, "ms")),
@@ -205,7 +213,33 @@ fn describe(path: &Path) -> String {
         ("PCEP client", path.pcc().into()),
         ("avoids", path.avoid.join(", ")),
         ("fixed chain", chain(&path.via)),
-    ])
+    ]);
+    match regenerators {
+        Some(_) => format!("{summary}\n{}", sections(&path.sections)),
+        None => summary,
+    }
+}
+
+/// This domain's part of a regenerated lightpath.
+fn sections(sections: &[Section]) -> String {
+    let rows = sections.iter().map(|section| {
+        let wavelength = if section.foreign_grid {
+            "the neighbour's".into()
+        } else {
+            section.wavelength.to_string()
+        };
+        [
+            chain(&section.hops),
+            or_dash((!section.links.is_empty()).then(|| section.links.join(", "))),
+            wavelength,
+            section.frequency_thz.to_string(),
+            or_dash(section.gsnr_db),
+        ]
+    });
+    table(
+        ["SECTION HERE", "LINKS", "WAVELENGTH", "THz", "GSNR HERE"],
+        rows,
+    )
 }
 
 /// A field that says why a lightpath is orphaned, and is empty for any other.

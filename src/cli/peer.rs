@@ -135,6 +135,7 @@ async fn add(global: &Global, arguments: AddArguments) -> Result<(), Error> {
             ("peer", peer.domain.to_string()),
             ("address", address.into()),
             ("new links", links.join(", ")),
+            ("grid", peer.grid.to_string()),
             ("fingerprint", fingerprint),
             ("check", advice.into()),
             ("PCE", outcome.describe().into()),

@@ -87,6 +87,11 @@ impl Client {
             .await
     }
 
+    pub async fn pools(&self) -> Result<Vec<pb::Pool>, Error> {
+        self.list(|mut pce| async move { pce.list_pools(pb::ListRequest {}).await })
+            .await
+    }
+
     pub async fn paths(&self) -> Result<Vec<pb::Path>, Error> {
         self.list(|mut pce| async move { pce.list_paths(pb::ListRequest {}).await })
             .await

@@ -49,6 +49,7 @@ fn page_state(core: &Core, addresses: Addresses) -> Json<Value> {
         report::peers(core),
         report::routes(core.pce()),
         report::links(core.pce()),
+        report::pools(core.pce()),
         report::lightpaths(core.pce(), |_| true),
     );
     Json(json!({ "view": view }))

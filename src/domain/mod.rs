@@ -42,7 +42,7 @@ pub use hop::Way;
 pub use ids::{ArmId, LinkId, Port};
 pub use link_state::{LinkState, Reporter};
 pub use need::Need;
-pub use operations::{BudgetRow, MissingData, PartKind, PoolReport, Stop};
+pub use operations::{BudgetRow, MissingData, PartKind, Stop};
 pub use policy::{Algorithm, Assignment, MOST_PATHS, Metric, Routing, any_slot};
 pub use quality::Quality;
 pub use regeneration::{Allowance, Arrivals, LaterSections, Level, MOST_LEVELS, Pools};

@@ -47,8 +47,8 @@ pub(crate) use model::hex_id;
 pub use model::{
     BadId, BranchId, Capabilities, Capability, Cause, Change, ConnectionId, Diversity, Evicted,
     HeadEnd, History, LightpathId, Mode, NoMode, Notice, Path, PathKeySubobject, PathOptions,
-    PathReport, PathRequest, PeerId, Query, Random, Rate, RecordKey, Refusal, Regenerated,
-    ServiceKey, State, StoreId, Ticket, TreeNumber, Violation, WriteMark,
+    PathReport, PathRequest, PeerId, Query, Random, Rate, RecordKey, Refusal, ServiceKey, State,
+    StoreId, Ticket, TreeNumber, Violation, WriteMark,
 };
 #[cfg(test)]
 pub use model::{Health, PathKey};

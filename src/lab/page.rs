@@ -180,6 +180,7 @@ async fn ask_for_view(connections: &Connections, domain: &str) -> Result<View, E
         client.peers().await?,
         client.routes().await?,
         client.links().await?,
+        client.pools().await?,
         client.paths().await?,
     ))
 }

@@ -20,6 +20,11 @@ pub enum Reply {
 pub enum Refusal {
     #[error("blocked: {0}")]
     Blocked(Cause),
+    #[error(
+        "blocked: a light-tree is never regenerated, and the way to its source has a border that \
+         needs a regenerator, or a grid of another spacing"
+    )]
+    TreeNotRegenerated,
     #[error("{}", Failure::NotStored)]
     NotStored,
     #[error("{node:?} is not an endpoint of {domain}")]
@@ -76,6 +81,7 @@ impl Refusal {
     pub fn kind(&self) -> RefusalKind {
         match self {
             Self::Blocked(cause) => RefusalKind::Blocked(*cause),
+            Self::TreeNotRegenerated => RefusalKind::Blocked(Cause::NoRegenerator),
             Self::NotStored => RefusalKind::NotStored,
             Self::NotAnEndpoint { .. }
             | Self::NotTheSource { .. }

@@ -32,7 +32,7 @@ pub struct PeerFile {
     pub(super) borders: Vec<Border>,
     /// The grid is written and read apart from the other keys, in the form of a network file.
     #[serde(skip)]
-    pub(super) grid: Grid,
+    pub grid: Grid,
 }
 
 /// A border link of the domain that wrote the file.

@@ -18,6 +18,7 @@ impl pb::pce_server::Pce for Handler {
     type ListPeersStream = Rows<pb::Peer>;
     type ListRoutesStream = Rows<pb::Route>;
     type ListLinksStream = Rows<pb::Link>;
+    type ListPoolsStream = Rows<pb::Pool>;
     type ListPathsStream = Rows<pb::Path>;
     type ListCircuitsStream = Rows<pb::Circuit>;
     type ListTreesStream = Rows<pb::Tree>;
@@ -35,6 +36,10 @@ impl pb::pce_server::Pce for Handler {
 
     async fn list_routes(&self, _: Request<pb::ListRequest>) -> CallResult<Rows<pb::Route>> {
         self.list(|core| report::routes(core.pce())).await
+    }
+
+    async fn list_pools(&self, _: Request<pb::ListRequest>) -> CallResult<Rows<pb::Pool>> {
+        self.list(|core| report::pools(core.pce())).await
     }
 
     async fn list_links(&self, _: Request<pb::ListRequest>) -> CallResult<Rows<pb::Link>> {

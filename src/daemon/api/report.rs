@@ -6,10 +6,10 @@ use crate::daemon::clock::timestamp;
 use crate::daemon::core::Core;
 use crate::daemon::listeners::Addresses;
 use crate::daemon::pb;
-use crate::domain::LinkState;
+use crate::domain::{LinkState, Section};
 use crate::federation::{Capability, Change, LightpathId, Path, PathOptions, PathReport, Query};
 use crate::service::Pce;
-use crate::spectrum::Direction;
+use crate::spectrum::{Channel, Direction, Grid, SlotSet};
 use crate::time::Time;
 
 pub fn strings(items: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
@@ -62,6 +62,9 @@ pub fn peers(core: &Core) -> Vec<pb::Peer> {
             suspect: core.now() < peer.suspect_until,
             round_trip_ms: (!peer.round_trip.is_zero())
                 .then_some(peer.round_trip.as_micros() as f64 / 1e3),
+            grid: peer
+                .grid
+                .map(|theirs| peer_grid(core.pce().domain().grid(), theirs)),
             capabilities: strings(peer.capabilities.iter().map(Capability::code)),
             address: config
                 .peer(&peer.domain)
@@ -78,6 +81,20 @@ pub fn peers(core: &Core) -> Vec<pb::Peer> {
         });
     }
     rows
+}
+
+fn peer_grid(own: Grid, theirs: Grid) -> pb::PeerGrid {
+    let common = own.centres_shared_with(theirs);
+    let centre_thz = |slot| own.centre_thz(Channel::single(slot));
+    pb::PeerGrid {
+        slots: theirs.slots.into(),
+        spacing_ghz: theirs.width_ghz(1),
+        first_thz: theirs.centre_thz(Channel::single(0)),
+        same: own == theirs,
+        common_slots: common.iter().map(u32::from).collect(),
+        common_first_thz: common.first().map(centre_thz),
+        common_last_thz: common.iter().last().map(centre_thz),
+    }
 }
 
 pub fn routes(pce: &Pce) -> Vec<pb::Route> {
@@ -107,6 +124,21 @@ pub fn links(pce: &Pce) -> Vec<pb::Link> {
         barred: fibre.barred.iter().map(u32::from).collect(),
     });
     links.collect()
+}
+
+pub fn pools(pce: &Pce) -> Vec<pb::Pool> {
+    let pools = pce.domain().pools().map(|report| {
+        let tunes = report.pool.tunes.iter().flat_map(SlotSet::iter);
+        pb::Pool {
+            node: report.node.to_string(),
+            regenerators: report.pool.count,
+            used: report.used,
+            free: report.free,
+            tunes: tunes.map(u32::from).collect(),
+            modes: strings(report.pool.modes.iter().flatten()),
+        }
+    });
+    pools.collect()
 }
 
 pub fn lightpaths(pce: &Pce, wanted: impl Fn(LightpathId) -> bool) -> Vec<pb::Path> {
@@ -171,10 +203,16 @@ pub fn path(pce: &Pce, path: &Path, options: Option<&PathOptions>) -> pb::Path {
         .zip(path.query.limit.gsnr_db())
         .map(|(has, needs)| has - needs);
     let mode = options.and_then(|options| options.fit_of(path));
+    let sections = sections(pce, path);
+    let mut on_own_grid = sections.iter().filter(|section| !section.foreign_grid);
+    let first = on_own_grid.next().or(sections.first());
     pb::Path {
         chain: strings(&*path.chain),
-        wavelength: Some(path.channel.first.into()),
-        frequency_thz: Some(pce.domain().grid().centre_thz(path.channel)),
+        wavelength: first.map(|section| section.wavelength),
+        frequency_thz: first.map(|section| section.frequency_thz),
+        regenerators: path.regenerators().into(),
+        sections,
+        max_latency_ms: path.limit().latency_ms(),
         backtracks: path.backtracks,
         hops: strings(&segment.nodes),
         links: strings(segment.all_links()),
@@ -185,6 +223,32 @@ pub fn path(pce: &Pce, path: &Path, options: Option<&PathOptions>) -> pb::Path {
         mode: mode.map(|mode| mode.name.to_string()),
         ..asked_for(pce, &path.query, options)
     }
+}
+
+fn sections(pce: &Pce, path: &Path) -> Vec<pb::Section> {
+    let domain = pce.domain();
+    let mut rows = Vec::new();
+    for Section { segment, channel } in domain.sections(path.light()) {
+        let record = domain.record(&segment);
+        let quality = domain.quality(&segment, path.query.direction);
+        rows.push(pb::Section {
+            hops: strings(&record.nodes),
+            links: strings(record.all_links()),
+            wavelength: channel.first.into(),
+            frequency_thz: domain.grid().centre_thz(channel),
+            foreign_grid: false,
+            gsnr_db: quality.gsnr_db().map(round_to_hundredths),
+            latency_ms: quality.latency_ms(),
+        });
+    }
+    let ends = [0, rows.len() - 1];
+    for (end, foreign_mhz) in ends.into_iter().zip(path.foreign_mhz()) {
+        if let Some(mhz) = foreign_mhz {
+            rows[end].frequency_thz = mhz as f64 / 1e6;
+            rows[end].foreign_grid = true;
+        }
+    }
+    rows
 }
 
 /// The fields that repeat the request.
@@ -204,6 +268,7 @@ fn asked_for(pce: &Pce, query: &Query, options: Option<&PathOptions>) -> pb::Pat
         node_diverse: diversity.is_some_and(|diversity| diversity.nodes),
         avoid: strings(&query.avoid),
         via: strings(&query.via),
+        max_regenerators: options.and_then(|options| options.max_regenerators.map(u32::from)),
         ..pb::Path::default()
     }
 }

@@ -85,6 +85,10 @@ pub fn path_request(core: &Core, request: &pb::PathRequest) -> Result<PathReques
     }
     check_ranges(request)?;
     query.width = width_in_slots(pce, request)?;
+    if request.rate_gbps.is_none() {
+        let grid = pce.domain().grid();
+        query.signal_mhz = pce.domain().optics().signal_mhz(grid, request.width_ghz);
+    }
     query.limit = Quality::limit(request.min_gsnr_db, request.max_latency_ms);
     query.keyed = head_end.is_some();
     query.direction = if request.one_way {
@@ -95,6 +99,9 @@ pub fn path_request(core: &Core, request: &pb::PathRequest) -> Result<PathReques
     let options = PathOptions {
         head_end,
         rate: rate(pce, &core.config().modes, request)?,
+        max_regenerators: request
+            .max_regenerators
+            .and_then(|most| most.try_into().ok()),
         ..PathOptions::default()
     };
     let has_options = options != PathOptions::default();
@@ -175,6 +182,8 @@ fn check_not_reserved(name: &str) -> Result<(), Status> {
 fn check_ranges(request: &pb::PathRequest) -> Result<(), Status> {
     within("width_ghz", request.width_ghz, 0.001..=1e6).map_err(invalid)?;
     within("rate_gbps", request.rate_gbps, 0.001..=1e6).map_err(invalid)?;
+    let max_regenerators = request.max_regenerators.map(f64::from);
+    within("max_regenerators", max_regenerators, 0.0..=255.0).map_err(invalid)?;
     within("min_gsnr_db", request.min_gsnr_db, -10.0..=60.0).map_err(invalid)?;
     within("max_latency_ms", request.max_latency_ms, 0.001..=1e6).map_err(invalid)?;
     Ok(())

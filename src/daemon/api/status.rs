@@ -119,6 +119,14 @@ fn detail_of_cause(pce: &Pce, request: &PathRequest, cause: Cause) -> String {
         Cause::NoRoute | Cause::NoWavelength | Cause::Diversity if is_constrained => {
             " within the request's constraints".into()
         }
+        Cause::NoRegenerator if request.most_regenerators() < u8::MAX => {
+            format!("; it may take {}", request.most_regenerators())
+        }
+        Cause::NoRegenerator => {
+            "; a pool on the way is in use, kept from it by policy, or lacks its mode, or a border \
+             that needs a regenerator has none"
+                .into()
+        }
         Cause::Store => awaited_peers(pce),
         Cause::NoRoute if query.destination.domain == *pce.name() => {
             "; no links that are in service join the two endpoints".into()

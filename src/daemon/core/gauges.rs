@@ -28,6 +28,7 @@ pub fn metrics_text(
     let mut registry = Registry::with_prefix("lightfed");
     requests.register(&mut registry);
     register_links(&mut registry, pce);
+    register_pools(&mut registry, pce);
     register_peers(&mut registry, pce);
     register_tables(&mut registry, pce);
     register_lightpaths(&mut registry, pce);
@@ -70,6 +71,20 @@ fn register_links(registry: &mut Registry, pce: &Pce) {
     let help = "The share of a fibre's slots that are held or lit";
     registry.register("link_utilisation_ratio", help, utilisation);
     registry.register("link_up", "Whether a link carries light", up);
+}
+
+fn register_pools(registry: &mut Registry, pce: &Pce) {
+    let installed = Gauges::default();
+    let used = Gauges::default();
+    for report in pce.domain().pools() {
+        let labels = vec![("node", report.node.to_string())];
+        installed
+            .get_or_create(&labels)
+            .set(report.pool.count.into());
+        used.get_or_create(&labels).set(report.used.into());
+    }
+    registry.register("regenerators", "The regenerators of a node", installed);
+    registry.register("regenerators_used", "Those that are held or lit", used);
 }
 
 fn register_peers(registry: &mut Registry, pce: &Pce) {

@@ -80,6 +80,7 @@ fn change(pce: &Pce, id: ConnectionId, prefix: &str) -> Option<Entry> {
         "chain": path.chain,
         "wavelength": path.channel.first,
         "width": path.channel.width,
+        "regenerators_here": path.segment.regenerator_count(),
     });
     let action = format!("{prefix}{}", role(pce, &path.query));
     let entry = Entry::new(

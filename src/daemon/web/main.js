@@ -2,11 +2,11 @@
 
 import { byId, offer, select } from "./dom.js";
 import { draw } from "./map.js";
-import { showEvents, showPaths, showPeers, showSpectrum } from "./tables.js";
+import { showEvents, showPaths, showPeers, showPools, showSpectrum } from "./tables.js";
 
-/** @import { Happening, Link, Path, Peer } from "./tables.js" */
+/** @import { Happening, Link, Path, Peer, Pool } from "./tables.js" */
 /** @typedef {{ domain: string, slots: number, endpoints: string[], peers: number, peers_up: number, destinations: number, lightpaths: number }} Status */
-/** @typedef {{ status: Status, peers: Peer[], routes: { chain: string[] }[], links: Link[], paths: Path[], truncated: boolean }} View */
+/** @typedef {{ status: Status, peers: Peer[], routes: { chain: string[] }[], links: Link[], pools: Pool[], paths: Path[], truncated: boolean }} View */
 /** @typedef {{ domain: string, up: boolean, endpoints: string[], borders: Link[] }} Member */
 /** @typedef {{ view: ?View, lab?: Member[] }} State */
 
@@ -63,16 +63,31 @@ function drawFederation() {
  * Each link is listed twice, first from this domain's end.
  * @param {View} view
  */
-function drawNetwork({ links, status }) {
+function drawNetwork({ links, pools, status }) {
   const outward = links.filter((_, place) => place % 2 === 0);
   /** @type {(link: Link) => [string, string]} */
   const endsOf = (link) => [`node ${link.from}`, `${link.inter_domain ? "peer" : "node"} ${link.to}`];
   const ids = new Set([...status.endpoints.map((name) => `node ${name}`), ...outward.flatMap(endsOf)]);
+  const sections = chosenPath()?.sections ?? [];
+  /** @param {string} node */
+  const lookOfNode = (node) => {
+    const looks = [];
+    if (status.endpoints.includes(node)) looks.push("filled");
+    if (pools.some((pool) => pool.node === node)) looks.push("pool");
+    if (sections.slice(1).some((section) => section.hops[0] === node)) looks.push("regenerating");
+    return looks.join(" ");
+  };
   const vertices = [...ids].map((id) => {
     const label = id.slice(5);
-    return { id, label, look: id.startsWith("peer") ? "foreign" : status.endpoints.includes(label) ? "filled" : "" };
+    return { id, label, look: id.startsWith("peer") ? "foreign" : lookOfNode(label) };
   });
-  const look = (/** @type {Link} */ link) => (link.up ? (chosenPath()?.links.includes(link.id) ? "chosen" : "") : "down");
+  /** @param {Link} link */
+  const look = (link) => {
+    if (!link.up) return "down";
+    const section = sections.findIndex(({ links }) => links.includes(link.id));
+    if (section < 0) return "";
+    return section % 2 === 0 ? "chosen" : "chosen next";
+  };
   draw("network", vertices, outward.map((link) => ({ ends: endsOf(link), label: link.id, look: look(link) })));
 }
 
@@ -100,6 +115,7 @@ function render() {
   showPaths(view.paths, chosen, Boolean(lab));
   showSpectrum(view.links, slots, chosenPath());
   showPeers(view.peers);
+  showPools(view.pools);
 }
 
 async function refresh() {

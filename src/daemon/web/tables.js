@@ -3,7 +3,9 @@
 import { byId, html, svg, update } from "./dom.js";
 
 /** @typedef {{ id: string, from: string, to: string, inter_domain: boolean, up: boolean, state: string, used: number[], barred: number[] }} Link */
-/** @typedef {{ id: string, name: ?string, state: string, source: string, destination: string, chain: string[], links: string[], wavelength: ?number, width: number }} Path */
+/** @typedef {{ id: string, name: ?string, state: string, source: string, destination: string, chain: string[], sections: Section[], regenerators: number, wavelength: ?number, width: number }} Path */
+/** @typedef {{ hops: string[], links: string[], wavelength: number }} Section */
+/** @typedef {{ node: string, regenerators: number, used: number, modes: string[] }} Pool */
 /** @typedef {{ domain: string, up: boolean, reason: ?string, links: string[], routes: number }} Peer */
 /** @typedef {{ time: string, domain: string, kind: string, lightpath: ?string, peer: ?string, link: ?string, detail: string }} Happening */
 
@@ -24,12 +26,12 @@ function table(id, header, rows) {
  * @param {boolean} deletable
  */
 export function showPaths(paths, chosen, deletable) {
-  const row = (/** @type {Path} */ { id, name, state, source, destination, wavelength, chain }) => [
+  const row = (/** @type {Path} */ { id, name, state, source, destination, wavelength, regenerators, chain }) => [
     html("button", { id: `choose-${id}`, name: "choose", value: id, "aria-pressed": String(id === chosen) }, name ?? id.slice(0, 8)),
-    state, source, destination, wavelength ?? "-", chain.join(" › "),
+    state, source, destination, wavelength ?? "-", regenerators, chain.join(" › "),
     deletable ? html("button", { id: `delete-${id}`, name: "delete", value: id }, "Delete") : "",
   ];
-  table("paths", ["Show", "State", "From", "To", "Slot", "Chain", ""], paths.map(row));
+  table("paths", ["Show", "State", "From", "To", "Slot", "Regen.", "Chain", ""], paths.map(row));
 }
 
 /**
@@ -40,8 +42,9 @@ export function showPaths(paths, chosen, deletable) {
 export function showSpectrum(links, slots, chosen) {
   /** @param {Link} link */
   const chart = ({ id, used, barred }) => {
-    const first = (chosen?.links.includes(id) ? chosen.wavelength : null) ?? Infinity;
-    const isChosen = (/** @type {number} */ slot) => slot >= first && slot < first + (chosen?.width ?? 0);
+    const sections = chosen?.sections.filter((section) => section.links.includes(id)) ?? [];
+    const isChosen = (/** @type {number} */ slot) =>
+      sections.some(({ wavelength }) => slot >= wavelength && slot < wavelength + (chosen?.width ?? 0));
     const bar = (/** @type {number} */ x, /** @type {string} */ look) => svg("rect", { x, width: 0.9, height: 1, class: look });
     const frame = { viewBox: `0 0 ${slots} 1`, preserveAspectRatio: "none", role: "img", "aria-label": `Slots in use: ${used.join(", ") || "none"}` };
     return svg("svg", frame, svg("rect", { width: slots, height: 1 }), ...barred.map((slot) => bar(slot, "barred")),
@@ -49,6 +52,13 @@ export function showSpectrum(links, slots, chosen) {
   };
   const rows = links.map((link) => [`${link.from} → ${link.to}`, link.state, chart(link), `${link.used.length}/${slots}`]);
   table("spectrum", ["Fibre", "State", "Slots", "Used"], rows);
+}
+
+/** @param {Pool[]} pools */
+export function showPools(pools) {
+  byId("regeneration").toggleAttribute("hidden", pools.length === 0);
+  const rows = pools.map(({ node, regenerators, used, modes }) => [node, `${used}/${regenerators}`, modes.join(", ") || "any"]);
+  table("pools", ["Node", "Used", "Modes"], rows);
 }
 
 /** @param {Peer[]} peers */

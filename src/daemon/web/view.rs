@@ -14,6 +14,7 @@ pub struct View {
     peers: Vec<pb::Peer>,
     routes: Vec<pb::Route>,
     links: Vec<pb::Link>,
+    pools: Vec<pb::Pool>,
     paths: Vec<pb::Path>,
     truncated: bool,
 }
@@ -24,6 +25,7 @@ impl View {
         peers: Vec<pb::Peer>,
         routes: Vec<pb::Route>,
         mut links: Vec<pb::Link>,
+        pools: Vec<pb::Pool>,
         mut paths: Vec<pb::Path>,
     ) -> Self {
         let truncated = links.len().max(paths.len()) > MAX_ROWS;
@@ -34,6 +36,7 @@ impl View {
             peers,
             routes,
             links,
+            pools,
             paths,
             truncated,
         }

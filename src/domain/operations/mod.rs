@@ -16,5 +16,4 @@ mod span_budget;
 
 pub use addressing::Stop;
 pub use obstacles::MissingData;
-pub use report::PoolReport;
 pub use span_budget::{BudgetRow, PartKind};

@@ -9,7 +9,8 @@ use crate::domain::ids::{LinkId, Port};
 use crate::domain::need::Need;
 use crate::domain::policy::{Assignment, any_slot};
 use crate::domain::quality::Quality;
-use crate::domain::routing::{Question, fewest_links};
+use crate::domain::regeneration::Allowance;
+use crate::domain::routing::{Question, Router, fewest_links};
 use crate::domain::segment::Segment;
 use crate::spectrum::{Channel, Direction, Slot, SlotSet};
 
@@ -96,7 +97,38 @@ impl Domain {
     pub fn fewest_links(&self, need: &Need, from: Port, to: &[Port]) -> Vec<Option<u32>> {
         let sent = self.transponder_slots(from, Way::Out, need);
         let receivable = |port| self.transponder_slots(port, Way::In, need);
-        fewest_links(&self.ted, need, (from, sent), to, receivable)
+        let mut counts = fewest_links(&self.ted, need, (from, sent.clone()), to, receivable);
+        if self.has_pools() {
+            self.add_counts_by_way_of_pools(need, (from, sent), to, &mut counts);
+        }
+        counts
+    }
+
+    /// Fills in the counts of the endpoints that only a change of channel gets to.
+    fn add_counts_by_way_of_pools(
+        &self,
+        need: &Need,
+        start: (Port, SlotSet),
+        to: &[Port],
+        counts: &mut [Option<u32>],
+    ) {
+        let allowance = Allowance::new(u8::MAX, Quality::ANY, Quality::ANY.latency, None);
+        let pools = self.pools_for(need, &allowance);
+        let mut need = need.clone();
+        need.fewest_hops = true;
+        let mut router = Router::default();
+        let from = [start];
+        for (port, count) in to.iter().zip(counts).filter(|(_, count)| count.is_none()) {
+            let receivable = self.transponder_slots(*port, Way::In, &need);
+            let question = Question {
+                ted: &self.ted,
+                need: &need,
+                from: &from,
+                to: &[Egress::end(*port, receivable)],
+            };
+            let found = router.fewest_regenerators(&question, &allowance, &pools, Wanted::Cheapest);
+            *count = found.first().map(|crossing| crossing.cost as u32);
+        }
     }
 }
 

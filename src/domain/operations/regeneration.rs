@@ -21,6 +21,11 @@ impl Domain {
         !self.ted.pools().is_empty()
     }
 
+    /// Whether the operator lets no transparent light pass a port.
+    pub fn is_regenerated(&self, port: Port) -> bool {
+        self.ted.is_regenerated(port)
+    }
+
     /// The pools that a lightpath may count on. One that must pass chosen nodes has none, since
     /// each section is routed by itself.
     pub(super) fn pools_for(&self, need: &Need, allowance: &Allowance) -> Vec<NodeId> {

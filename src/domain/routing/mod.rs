@@ -33,6 +33,7 @@ use flood::Flood;
 use k_paths::KPaths;
 
 /// The searches, with the working memory that they keep between questions.
+#[derive(Default)]
 pub struct Router {
     flood: Flood,
     astar: AStar,

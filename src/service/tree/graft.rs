@@ -5,7 +5,7 @@ use std::time::Duration;
 use rand::RngExt;
 
 use super::branch::{ArmNumber, Neighbour, Sink};
-use super::join_request::{JoinRequest, Requester};
+use super::join_request::{JoinRequest, Requester, cause_of_no_slot};
 use super::open_joins::ArmProgress;
 use super::state::Tree;
 use super::upstream::FailedJoin;
@@ -53,8 +53,9 @@ impl Tree {
             return Err(Cause::NoAnswer);
         }
         let targets = request.targets(host);
+        let cause = cause_of_no_slot(host, targets.iter().map(|(port, _)| *port));
         if !self.light_arm(host, request.arm, targets) {
-            return Err(Cause::NoWavelength);
+            return Err(cause);
         }
         Ok(())
     }
@@ -166,6 +167,9 @@ impl Tree {
             }
             Requester::NewLeaf { ticket, .. } if is_tree_gone => {
                 host.reply(ticket, Err(Refusal::UnknownTree(self.id.clone())));
+            }
+            Requester::NewLeaf { ticket, .. } if cause == Cause::NoRegenerator => {
+                host.reply(ticket, Err(Refusal::TreeNotRegenerated));
             }
             Requester::NewLeaf { ticket, .. } => host.reply(ticket, Err(Refusal::Blocked(cause))),
             Requester::DownLeaf { .. } if is_tree_gone => {

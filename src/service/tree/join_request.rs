@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::branch::ArmNumber;
 use crate::domain::{Need, Port, Way};
 use crate::federation::branch::Join;
-use crate::federation::{PeerId, Ticket};
+use crate::federation::{Cause, PeerId, Ticket};
 use crate::service::host::Host;
 use crate::spectrum::SlotSet;
 use crate::text::Name;
@@ -107,5 +107,15 @@ impl JoinRequest {
             }
         }
         targets
+    }
+}
+
+/// Why a tree has no slot at any of these ports.
+pub fn cause_of_no_slot(host: &Host, mut ports: impl Iterator<Item = Port>) -> Cause {
+    let is_regenerated = |port| host.domain().is_regenerated(port);
+    if ports.next().is_some_and(is_regenerated) && ports.all(is_regenerated) {
+        Cause::NoRegenerator
+    } else {
+        Cause::NoWavelength
     }
 }

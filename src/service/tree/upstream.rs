@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::join_request::JoinRequest;
+use super::join_request::{JoinRequest, cause_of_no_slot};
 use crate::domain::{LinkId, Need, Port, Way};
 use crate::federation::branch::{Join, TreeMessage};
 use crate::federation::message::{LinkSlots, MAX_CHAIN};
@@ -128,7 +128,8 @@ impl UpstreamSearch {
             self.tried.push(peer);
             let usable = offers_to(host, peer, &targets);
             if usable.is_empty() {
-                self.cause = self.cause.max(Cause::NoWavelength);
+                let ports = host.links_with(peer).map(|(link, _)| Port::Border(link));
+                self.cause = self.cause.max(cause_of_no_slot(host, ports));
                 continue;
             }
             let branch = BranchId {
