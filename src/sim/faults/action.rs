@@ -83,6 +83,10 @@ pub struct OptionalFaults {
     pub policies: bool,
     /// Some PCEs have no capabilities.
     pub old_releases: bool,
+    /// Some hidden nodes have regenerators.
+    pub pools: bool,
+    /// The domains' grids differ, which no PCE without capabilities would accept.
+    pub unlike_grids: bool,
     pub ending: Ending,
 }
 
@@ -112,6 +116,8 @@ impl OptionalFaults {
             failing_writes: random.random_bool(0.3),
             policies: random.random_bool(0.25),
             old_releases: random.random_bool(0.25),
+            pools: random.random_bool(0.4),
+            unlike_grids: random.random_bool(0.3),
             ending,
         };
         // Each ending is judged without the faults that would excuse what it looks for.
@@ -131,6 +137,7 @@ impl OptionalFaults {
                 faults.old_releases = false;
             }
         }
+        faults.old_releases &= !faults.unlike_grids;
         faults
     }
 }

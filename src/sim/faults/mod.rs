@@ -106,6 +106,8 @@ mod tests {
         let totals = run_all(0..600, || {}).unwrap_or_else(|failure| panic!("{failure}"));
         for rare in [
             "restored",
+            "created with regenerators",
+            "created across unlike grids",
             "repaired",
             "orphaned",
             "refuse messages",

@@ -7,9 +7,9 @@ use super::action::OptionalFaults;
 use super::topology::random_topology;
 use crate::domain::{Algorithm, Assignment, Routing};
 use crate::federation::{Capabilities, Random, Settings, Tuning};
-use crate::spectrum::Grid;
+use crate::spectrum::{Grid, SlotSet};
 use crate::text::{DomainId, Problem};
-use crate::topology::Network;
+use crate::topology::{Network, Pool};
 
 /// Each peer may advertise this many routes for each domain that there is, so a flood is quick.
 pub const ROUTES_PER_DOMAIN: usize = 3;
@@ -31,19 +31,27 @@ pub fn random_settings(
     let mut settings = Vec::new();
     for (site, mut network) in topology.sites.iter().zip(topology.networks(grid)?) {
         limit_equipment(random, &mut network);
+        if faults.unlike_grids {
+            network.grid = grid_unlike(random, grid);
+        }
+        let is_old = faults.old_releases && random.random_bool(0.4);
+        if faults.pools && !is_old {
+            add_pools(random, &mut network);
+        }
         let tuning = Tuning {
             routing: random_routing(random),
             ..Tuning::default()
         };
-        settings.push(Settings::open(site.name.clone(), network, tuning));
+        let mut own = Settings::open(site.name.clone(), network, tuning);
+        if is_old {
+            own.capabilities = Capabilities::NONE;
+        }
+        settings.push(own);
     }
     let names: Vec<DomainId> = settings.iter().map(|own| own.domain.clone()).collect();
     for own in &mut settings {
         for (_, policy) in &mut own.peers {
             policy.max_routes = ROUTES_PER_DOMAIN * domains;
-        }
-        if faults.old_releases && random.random_bool(0.4) {
-            own.capabilities = Capabilities::NONE;
         }
         if faults.policies {
             lower_limits(random, own, &names);
@@ -70,6 +78,7 @@ pub fn change_policies(random: &mut Random, settings: &mut Settings, domains: &[
     for (_, policy) in &mut settings.peers {
         policy.transit = random.random_bool(0.2).then(|| some_of(random, domains));
         policy.quota = random.random_bool(0.2).then(|| random.random_range(0..3));
+        policy.max_regenerators = random.random_bool(0.2).then(|| random.random_range(0..2));
         policy.preference = random.random_range(0..2);
         // This ends the session.
         if random.random_bool(0.1) {
@@ -89,6 +98,44 @@ fn limit_equipment(random: &mut Random, network: &mut Network) {
     nodes[0].transponders = random.random_bool(0.2).then_some(2);
     nodes[1].ports = Some(random.random_range(1..4));
     nodes[2].fan_out = Some(random.random_range(1..3));
+}
+
+/// Most have some channels in common with this grid of 50 GHz, and a few have none.
+fn grid_unlike(random: &mut Random, usual: Grid) -> Grid {
+    let (spacing_mhz, slots) = match random.random_range(0..6) {
+        0 => (100_000, usual.slots.div_ceil(2)),
+        1 => (12_500, 5 * usual.slots),
+        2 => (25_000, 2 * usual.slots + 1),
+        _ => (50_000, usual.slots + random.random_range(0..3)),
+    };
+    let first_mhz = match random.random_range(0..8) {
+        0 => 187_000_000,
+        1..4 => usual.first_mhz - 100_000,
+        _ => usual.first_mhz,
+    };
+    Grid {
+        slots,
+        spacing_mhz,
+        first_mhz,
+    }
+}
+
+/// Small pools at the hidden nodes, so that a message which told where they are would name one.
+fn add_pools(random: &mut Random, network: &mut Network) {
+    let slots = network.grid.slots;
+    for node in network.nodes.iter_mut().filter(|node| !node.endpoint) {
+        node.regenerators = Pool {
+            count: random.random_range(0..3),
+            tunes: random
+                .random_bool(0.2)
+                .then(|| SlotSet::range(slots / 2, slots)),
+            modes: None,
+        };
+    }
+    for border in &mut network.borders {
+        let has_pool = network.nodes[border.node].regenerators.count > 0;
+        border.fibre.is_regenerated = has_pool && random.random_bool(0.15);
+    }
 }
 
 fn random_routing(random: &mut Random) -> Routing {

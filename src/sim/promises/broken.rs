@@ -192,6 +192,13 @@ pub enum Harm {
 pub enum Misconduct {
     #[error("its {quality:?} is past its limit")]
     PastLimit { quality: Quality },
+    #[error("it has {found} regenerators, and its source says {listed}")]
+    Miscounted { found: u8, listed: u8 },
+    #[error("{lightpath} passes a border of {domain} that lets no transparent light pass")]
+    NotRegenerated {
+        domain: DomainId,
+        lightpath: LightpathId,
+    },
     #[error("in {domain}, {lightpath} is not diverse from {other}")]
     NotDiverse {
         domain: DomainId,

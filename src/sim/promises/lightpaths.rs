@@ -3,7 +3,7 @@
 use super::broken::{BrokenPromise, Discontinuity, Leftover, Loss, Misconduct};
 use super::exclusive::exclusive;
 use crate::domain::Quality;
-use crate::federation::{ConnectionId, ConnectionStage, Path, State};
+use crate::federation::{ConnectionId, ConnectionStage, Path, Query, State};
 use crate::service::Pce;
 use crate::sim::federation::SimulatedFederation;
 use crate::text::Name;
@@ -71,23 +71,58 @@ fn is_listed_as_active(source: &Pce, id: ConnectionId) -> bool {
         .any(|report| report.state == State::Active || report.forgotten.is_some())
 }
 
-/// Checks that every domain on the chain has the connection, on one channel, with segments that
-/// meet, and within its limit.
+/// Where light crosses from one domain to the next.
+#[derive(PartialEq)]
+struct BorderCrossing {
+    link: Name,
+    centre_mhz: u64,
+}
+
+/// Checks that every domain on the chain has the connection, with segments that meet on one
+/// frequency, and within its limit.
 fn check_chain(chain: &[&Pce], id: ConnectionId, path: &Path) -> Result<(), BrokenPromise> {
-    let mut border_link = None;
-    let mut quality = Quality::default();
+    let mut crossing = None;
+    let mut parts = Vec::new();
     for pce in chain {
         let part = part_in(pce, id, path)?;
-        border_link = check_segment(pce, part, path, border_link)?;
-        quality = quality + pce.domain().quality(&part.segment, part.query.direction);
+        crossing = check_segment(pce, part, path, crossing)?;
+        parts.push((*pce, part));
     }
-    if !quality.within(path.query.limit) {
-        return Err(Misconduct::PastLimit { quality }.into());
+    if let Some(BorderCrossing { link, .. }) = crossing {
+        return Err(Discontinuity::EndsOnBorderLink { link }.into());
     }
-    match border_link {
-        Some(link) => Err(Discontinuity::EndsOnBorderLink { link }.into()),
-        None => Ok(()),
+    Ok(check_sections(&parts)?)
+}
+
+/// Adds up each section across the domains. The first part is the source's.
+fn check_sections(parts: &[(&Pce, &Path)]) -> Result<(), Misconduct> {
+    let Some((_, source)) = parts.first() else {
+        return Ok(());
+    };
+    let mut sections = vec![Quality::default()];
+    for (pce, part) in parts {
+        for (index, own) in pce.domain().sections(part.light()).iter().enumerate() {
+            let quality = pce.domain().quality(&own.segment, part.query.direction);
+            match sections.last_mut() {
+                Some(open) if index == 0 => *open = *open + quality,
+                _ => sections.push(quality),
+            }
+        }
     }
+    let found = sections.len() as u8 - 1;
+    let listed = source.regenerators();
+    if found != listed {
+        return Err(Misconduct::Miscounted { found, listed });
+    }
+    let limit = source.query.limit;
+    if let Some(&quality) = sections.iter().find(|quality| !quality.within(limit)) {
+        return Err(Misconduct::PastLimit { quality });
+    }
+    let quality = sections.into_iter().fold(Quality::default(), Quality::then);
+    if !quality.within(source.limit()) {
+        return Err(Misconduct::PastLimit { quality });
+    }
+    Ok(())
 }
 
 /// The connection as one domain on its chain has it.
@@ -104,18 +139,31 @@ fn part_in<'a>(pce: &'a Pce, id: ConnectionId, path: &Path) -> Result<&'a Path, 
     }
 }
 
-/// Checks that a domain's part enters by the border link `entry`. Returns the one that it leaves
-/// by.
+/// Checks that a domain's part enters by `entry`. Returns where it leaves.
 fn check_segment(
     pce: &Pce,
     part: &Path,
     path: &Path,
-    entry: Option<Name>,
-) -> Result<Option<Name>, Discontinuity> {
+    entry: Option<BorderCrossing>,
+) -> Result<Option<BorderCrossing>, Discontinuity> {
     let domain = pce.name().clone();
     let query = &path.query;
     let segment = pce.domain().record(&part.segment);
-    if part.channel != path.channel || part.query != *query || segment.entry != entry {
+    let grid = pce.domain().grid();
+    let crossing = |link: Option<Name>, channel, foreign_mhz: Option<u64>| {
+        Some(BorderCrossing {
+            link: link?,
+            centre_mhz: foreign_mhz.unwrap_or(grid.centre_mhz(channel)),
+        })
+    };
+    let [foreign_entry, foreign_exit] = part.foreign_mhz();
+    // The width is counted on each domain's own grid.
+    let as_here = Query {
+        width: part.channel.width,
+        signal_mhz: part.query.signal_mhz,
+        ..(**query).clone()
+    };
+    if *part.query != as_here || crossing(segment.entry, part.channel, foreign_entry) != entry {
         return Err(Discontinuity::SegmentsDoNotMeet { domain });
     }
     let starts_right =
@@ -125,5 +173,5 @@ fn check_segment(
     if !(starts_right && ends_right) {
         return Err(Discontinuity::EndpointNotReached { domain });
     }
-    Ok(segment.exit)
+    Ok(crossing(segment.exit, part.leaving(), foreign_exit))
 }

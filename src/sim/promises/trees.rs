@@ -64,7 +64,10 @@ impl Part<'_> {
         let their_arm = their_domain.arm(upstream.tree.arm(feed.branch));
         let arm_meets_feed = their_arm.is_some_and(|arm| {
             let exit = their_domain.record(arm.segment).exit;
-            exit.as_ref() == Some(&feed.link) && arm.channel == feed.channel
+            let centre_mhz = their_domain.grid().centre_mhz(arm.channel);
+            exit.as_ref() == Some(&feed.link)
+                && arm.channel.width == feed.channel.width
+                && centre_mhz == self.pce.domain().grid().centre_mhz(feed.channel)
         });
         let chain_so_far = upstream.tree.chain().iter().chain([upstream.pce.name()]);
         if arm_meets_feed && self.tree.chain().iter().eq(chain_so_far) {

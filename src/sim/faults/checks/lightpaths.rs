@@ -6,8 +6,8 @@ use rand::seq::IteratorRandom;
 
 use super::open_requests::OpenRequests;
 use crate::federation::{
-    Answer, ConnectionId, ConnectionStage, Event, Failure, LightpathId, PathReport, PathRequest,
-    Random, RecordKey, State, Ticket,
+    Answer, ConnectionId, ConnectionStage, Event, Failure, LightpathId, Path, PathReport,
+    PathRequest, Random, RecordKey, State, Ticket,
 };
 use crate::service::Command;
 use crate::sim::faults::action::OptionalFaults;
@@ -15,6 +15,7 @@ use crate::sim::faults::delays::Federation;
 use crate::sim::faults::injector::Crash;
 use crate::sim::federation::Response;
 use crate::sim::promises::{BrokenPromise, Loss, Misconduct, Unbounded};
+use crate::spectrum::Grid;
 
 pub struct LightpathChecker {
     open: OpenRequests<Command>,
@@ -154,6 +155,9 @@ impl LightpathChecker {
         match (command, answer) {
             (_, Answer::Created(report)) => {
                 federation.count("created");
+                if let Some(path) = &report.path {
+                    count_features(federation, path);
+                }
                 self.acknowledged.insert(report.id, site);
                 self.check_on_disks(federation, site, report.id)?;
             }
@@ -257,6 +261,20 @@ impl LightpathChecker {
             };
             self.ask(federation, site, Command::Compute(request));
         }
+    }
+}
+
+fn count_features(federation: &mut Federation, path: &Path) {
+    let pces = path
+        .chain
+        .iter()
+        .filter_map(|domain| federation.pce_of(domain));
+    let grids: Vec<Grid> = pces.map(|pce| pce.domain().grid()).collect();
+    if grids.array_windows().any(|[one, next]| one != next) {
+        federation.count("created across unlike grids");
+    }
+    if path.regenerators() > 0 {
+        federation.count("created with regenerators");
     }
 }
 

@@ -31,6 +31,7 @@ pub fn check_active_segments(federation: &mut Federation) -> Result<(), BrokenPr
         let pce = federation.pce(site);
         let segments = active_segments(pce);
         check_links_are_up(pce, &segments)?;
+        check_borders_are_regenerated(pce, &federation.settings(site).network, &segments)?;
         let pairs = check_diversity(pce.name(), &federation.settings(site).network, &segments)?;
         for _ in 0..pairs {
             federation.count("diverse pairs checked");
@@ -64,6 +65,33 @@ fn check_links_are_up(pce: &Pce, segments: &[ActiveSegment]) -> Result<(), Disco
                 lightpath: segment.lightpath,
                 domain: pce.name().clone(),
             });
+        }
+    }
+    Ok(())
+}
+
+/// No link of these topologies is a patch cord, so the regenerator is at the link's own node.
+fn check_borders_are_regenerated(
+    pce: &Pce,
+    network: &Network,
+    segments: &[ActiveSegment],
+) -> Result<(), Misconduct> {
+    let is_regenerated = |link: &Option<Name>| {
+        let mut fibres = network.borders.iter().map(|border| &border.fibre);
+        fibres.any(|fibre| fibre.is_regenerated && Some(&fibre.name) == link.as_ref())
+    };
+    for ActiveSegment {
+        lightpath, record, ..
+    } in segments
+    {
+        let ends = [(&record.entry, 0), (&record.exit, record.links.len())];
+        for (link, node) in ends {
+            if is_regenerated(link) && record.regenerators.iter().all(|own| own.node != node) {
+                return Err(Misconduct::NotRegenerated {
+                    domain: pce.name().clone(),
+                    lightpath: *lightpath,
+                });
+            }
         }
     }
     Ok(())
