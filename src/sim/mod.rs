@@ -29,6 +29,8 @@ mod strategy;
 mod traffic;
 
 #[cfg(test)]
+mod conversion_tests;
+#[cfg(test)]
 mod tests;
 
 pub use cuts::Failures;

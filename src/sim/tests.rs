@@ -15,10 +15,10 @@ use crate::spectrum::{Direction, Grid};
 use crate::tests::net::Net;
 use crate::topology;
 
-const FEDERATED: Strategy = Strategy::Scheme(Scheme::Federated);
+pub(super) const FEDERATED: Strategy = Strategy::Scheme(Scheme::Federated);
 
 /// An experiment on a built-in topology, or on one that is given as text.
-fn experiment(topology: &str, adjust: impl FnOnce(&mut Parameters)) -> Experiment {
+pub(super) fn experiment(topology: &str, adjust: impl FnOnce(&mut Parameters)) -> Experiment {
     let text = topology::built_in(topology).map_or(topology, |built_in| built_in.text);
     let topology = NamedTopology {
         name: "test".into(),
@@ -71,7 +71,7 @@ fn one_domain(topology: &str, load: f64, adjust: impl FnOnce(&mut Parameters)) -
     })
 }
 
-fn run(experiment: &Experiment) -> Vec<Point> {
+pub(super) fn run(experiment: &Experiment) -> Vec<Point> {
     experiment.run(&experiment.prepare().unwrap(), |_| {})
 }
 
@@ -85,7 +85,7 @@ fn assert_near(measured: f64, expected: f64, tolerance: f64) {
 
 /// The reference and the tolerance are in per cent. The point's own interval is allowed on top.
 #[track_caller]
-fn assert_blocks_as(point: &Point, reference: f64, tolerance: f64) {
+pub(super) fn assert_blocks_as(point: &Point, reference: f64, tolerance: f64) {
     let blocking = 100.0 * point.losses.blocking;
     let interval = 100.0 * point.losses.blocking_ci95.unwrap();
     assert!(

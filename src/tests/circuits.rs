@@ -11,7 +11,9 @@ use crate::federation::Cause;
 use crate::service::{
     CircuitId, CircuitRequest, GroomingPolicy, Layers, Mbps, Refusal, Reply, ServiceRequest,
 };
+use crate::spectrum::SlotSet;
 use crate::text::Endpoint;
+use crate::topology::Pool;
 
 /// A node without a domain is in the domain `one`.
 fn endpoint(text: &str) -> Endpoint {
@@ -223,4 +225,18 @@ proptest! {
             assert_eq!(net.pce("one").circuits().iter().count(), live.len());
         }
     }
+}
+
+#[test]
+fn a_circuit_s_lightpath_changes_channel_at_a_regenerator() {
+    let mut net = Net::new(&one_domain("a b 1, b c 1"), 2, |settings| {
+        let network = &mut settings.network;
+        network.links[0].fibre.barred = SlotSet::single(0);
+        network.links[1].fibre.barred = SlotSet::single(1);
+        network.nodes[1].ports = None;
+        network.nodes[1].regenerators = Pool::of(1);
+    });
+    let id = net.create_circuit(circuit("a", "c", 2.5)).unwrap();
+    assert_eq!(net.hops(id), "c");
+    net.assert_promises();
 }

@@ -14,6 +14,7 @@ pub mod net;
 mod pcep;
 mod policy;
 mod quality;
+mod regeneration;
 mod reservation;
 mod routes;
 mod schemes;

@@ -1,0 +1,70 @@
+//! Regenerators, the conversion that they give, and unlike grids.
+
+mod brute_force;
+mod federation;
+mod one_domain;
+mod unlike_grids;
+
+use std::sync::Arc;
+
+use super::net::{Lightpath, Net, query};
+use crate::domain::Quality;
+use crate::federation::{Cause, PathOptions, PathRequest, Query, Settings};
+use crate::service::Command;
+use crate::topology::Pool;
+
+/// With [`SPAN_KM`], light gets over one link of 1,000 km with this, and not over two.
+const ONE_LINK_DB: f64 = 16.0;
+const SPAN_KM: f64 = 80.0;
+
+/// Gives a node a pool, if the domain has that node.
+fn equip(settings: &mut Settings, node: &str, pool: Pool) {
+    settings.network.optics.span_km = Some(SPAN_KM);
+    let mut nodes = settings.network.nodes.iter_mut();
+    if let Some(node) = nodes.find(|spec| spec.name.as_str() == node) {
+        node.regenerators = pool;
+    }
+}
+
+/// Gives the core of each of these domains so many regenerators.
+fn equip_cores(settings: &mut Settings, domains: &str, count: u32) {
+    let has_pool = domains
+        .split(' ')
+        .any(|name| name == settings.domain.as_str());
+    equip(settings, "core", Pool::of(if has_pool { count } else { 0 }));
+}
+
+/// A lightpath whose every section is one link of 1,000 km.
+fn demanding(source: &str, destination: &str) -> Query {
+    Query {
+        limit: Quality::limit(Some(ONE_LINK_DB), None),
+        ..query(source, destination)
+    }
+}
+
+fn at_most(regenerators: u8) -> PathOptions {
+    PathOptions {
+        max_regenerators: Some(regenerators),
+        ..PathOptions::default()
+    }
+}
+
+impl Net {
+    fn create_by(&mut self, query: Query, options: PathOptions) -> Result<Lightpath, Cause> {
+        let source = query.source.domain.clone();
+        let request = PathRequest {
+            options: Some(Arc::new(options)),
+            ..query.into()
+        };
+        let ticket = self.ask(source.as_str(), Command::Create(request));
+        self.created(ticket)
+    }
+
+    fn regenerators_in_use(&self, domain: &str) -> u32 {
+        self.pce(domain)
+            .domain()
+            .pools()
+            .map(|pool| pool.used)
+            .sum()
+    }
+}
