@@ -1,7 +1,7 @@
 //! Pools in an experiment, against the loss network of full conversion.
 //!
 //! With full conversion a call is carried if each of its links has a free channel. The states of
-//! such a network have a product form (F. P. Kelly, "Loss networks", 1991), so its blocking is exact.
+//! such a network have a product form, so its blocking is exact.
 
 use std::ops::Range;
 

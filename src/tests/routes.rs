@@ -76,9 +76,7 @@ fn refusal_after(change: fn(&mut Network)) -> String {
 }
 
 #[test]
-fn peers_whose_grids_or_border_links_differ_refuse_each_other() {
-    let grids = refusal_after(|network| network.grid.spacing_mhz = 100_000);
-    assert!(grids.starts_with("grid mismatch: it has 4 slots of 100 GHz"));
+fn peers_whose_border_links_differ_refuse_each_other() {
     let links = refusal_after(|network| network.borders[0].fibre.name = "typo".parse().unwrap());
     assert!(links.contains("[\"typo\"]"));
 }

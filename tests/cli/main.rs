@@ -14,6 +14,7 @@ mod lightpaths;
 mod monitoring;
 mod old_stores;
 mod operations;
+mod regeneration;
 mod services;
 mod setup;
 mod simulate;

@@ -59,7 +59,7 @@ fn a_file_that_does_not_fit_changes_nothing_and_a_session_that_fails_says_why() 
     let config = lab.read("a/pce.toml");
     let exported = lab.read("b.peer");
     for (from, to, words) in [
-        ("slots = 80", "slots = 40", "grid mismatch"),
+        ("slots = 80", "slots = 4000", "from 1 to 1024 slots"),
         ("127.0.0.1:", "", "not an address"),
         ("MII", "!", "holds no certificate"),
     ] {

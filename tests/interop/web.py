@@ -46,6 +46,18 @@ def hostile(page):
     yield
 
 
+def sections(page):
+    expect(page.locator("#network circle.pool")).to_have_count(4)
+    page.get_by_role("button", name="far").press("Enter")
+    expect(page.locator("#network line.chosen")).to_have_count(3)
+    expect(page.locator("#network line.next")).to_have_count(1)
+    expect(page.locator("#network circle.regenerating")).to_have_count(2)
+    expect(page.locator("#pools td", has_text="1/2")).to_have_count(2)
+    metrics = page.request.get(f"{url}metrics").text()
+    assert 'lightfed_regenerators_used{node="b"} 1' in metrics, metrics
+    yield
+
+
 def fifty(page):
     expect(page.locator("#federation text")).to_have_count(50)
     page.get_by_role("button", name="Create lightpath").click()
@@ -73,7 +85,7 @@ with sync_playwright() as playwright:
     # A stream of events that is slow to open must cost the page none of them.
     page.route("**/api/events", lambda route: (page.wait_for_timeout(1000), route.continue_()))
     page.goto(url)
-    for _ in {"lab": lab, "hostile": hostile, "fifty": fifty}[story](page):
+    for _ in {"lab": lab, "hostile": hostile, "sections": sections, "fifty": fifty}[story](page):
         page.screenshot(path=f"{folder}/{story}.png", full_page=True)
     assert not trouble, trouble
 print("done")

@@ -55,3 +55,17 @@ fn fifty_domains_stay_readable() {
 
     browse("fifty", &lab.up());
 }
+
+#[test]
+fn a_regenerated_lightpath_is_drawn_in_sections() {
+    let mut lab = Lab::init(
+        "--topology net.csv --single-domain --span-km 80 --regenerators 2",
+        "a,b,1000\nb,c,1000\nc,d,1000",
+    );
+    lab.start(&["net"]);
+    lab.at("net", "path create a d --min-gsnr 16 --name far")
+        .ok();
+
+    let address = string(&lab.json("net", "status")["http_address"]);
+    browse("sections", &format!("http://{address}/"));
+}

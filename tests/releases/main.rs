@@ -161,3 +161,30 @@ fn old_neighbours_cut_nothing_when_a_new_pces_store_file_is_put_back() {
     });
     assert_eq!(lab.rows("d5", "path list").len(), 1);
 }
+
+#[test]
+fn a_new_domain_regenerates_toward_old_ones_and_the_old_release_refuses_its_store() {
+    let mut lab = Lab::init("--topology net.csv --span-km 80", "a,b,1000\nb,c,1000");
+    let without_pool = lab.read("b/network.toml");
+    lab.edit(
+        "b/network.toml",
+        "endpoint = true",
+        "endpoint = true\nregenerators = 1",
+    );
+    lab.serve_with(&old_binary(), "c");
+    lab.start(&["a", "b"]);
+    let path = lab.json("a", "path create core c/core --min-gsnr 16");
+    assert_eq!(path["regenerators"], 1);
+    let show = format!("path show {}", string(&path["id"]));
+    assert_eq!(old_json(&lab, "c", &show)["state"], "active");
+    old(&lab, "c", "path create core a/core --min-gsnr 16").fails(3, "signal quality");
+
+    lab.stop("b", Signal::TERM);
+    lab.write("b/network.toml", &without_pool);
+    let refused = old(&lab, "b", "serve");
+    assert!(
+        refused.code != 0 && refused.err.contains("damaged"),
+        "{}",
+        refused.err
+    );
+}

@@ -17,7 +17,7 @@ use crate::topology::{Optics, Pool};
 
 const SLOTS: Slot = 3;
 const DOMAINS: usize = 4;
-const REACH_KM: f64 = 45.0;
+const REACH_KM: f64 = 32.0;
 
 /// A node, with the position of its domain in the chain.
 type Place = (usize, String);
@@ -124,7 +124,7 @@ fn random_net(random: &mut Random) -> Net {
     let topology = random_topology(random, DOMAINS).unwrap();
     Net::new(&topology, SLOTS, |settings| {
         for node in &mut settings.network.nodes {
-            node.regenerators = Pool::of(random.random_range(0..3));
+            node.regenerators = Pool::of(random.random_range(0..4));
         }
     })
 }
@@ -146,7 +146,7 @@ fn random_chain(net: &Net, random: &mut Random) -> Vec<DomainId> {
 #[test]
 fn no_placement_on_the_chain_has_fewer_regenerators() {
     let mut counts = BTreeMap::new();
-    for seed in 0..40 {
+    for seed in 0..80 {
         let random = &mut Random::seed_from_u64(seed);
         let mut net = random_net(random);
         for _ in 0..12 {

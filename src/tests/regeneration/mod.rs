@@ -13,13 +13,15 @@ use crate::federation::{Cause, PathOptions, PathRequest, Query, Settings};
 use crate::service::Command;
 use crate::topology::Pool;
 
-/// With [`SPAN_KM`], light gets over one link of 1,000 km with this, and not over two.
+/// With these spans and this band, light gets over one link of 1,000 km with this, and not over two.
 const ONE_LINK_DB: f64 = 16.0;
 const SPAN_KM: f64 = 80.0;
+const BAND_THZ: [f64; 2] = [192.1, 196.05];
 
 /// Gives a node a pool, if the domain has that node.
 fn equip(settings: &mut Settings, node: &str, pool: Pool) {
     settings.network.optics.span_km = Some(SPAN_KM);
+    settings.network.optics.band_thz = Some(BAND_THZ);
     let mut nodes = settings.network.nodes.iter_mut();
     if let Some(node) = nodes.find(|spec| spec.name.as_str() == node) {
         node.regenerators = pool;
