@@ -138,7 +138,7 @@ fn cheapest(domain: &mut Domain, from: Port, to: Port) -> Result<Segment, Error>
     let entries = [(from, slots.clone())];
     let exits = [Egress::end(to, slots)];
     match domain
-        .cheapest(&Need::LEAST, &entries, &exits, Wanted::Cheapest)
+        .cheapest(Need::LEAST, &entries, &exits, Wanted::Cheapest)
         .first()
     {
         Some(crossing) => Ok(crossing.segment.clone()),

@@ -25,7 +25,7 @@ pub struct Need {
 
 impl Need {
     /// One slot, one way: what a hint describes.
-    pub const LEAST: Self = Self::new(Direction::OneWay, 1);
+    pub const LEAST: &Self = &Self::new(Direction::OneWay, 1);
 
     pub const fn new(direction: Direction, width: u16) -> Self {
         Self {

@@ -17,7 +17,7 @@ pub struct Segment {
     pub(super) interior: SmallVec<[Hop; 4]>,
     pub(super) exit: Port,
     /// In order. The channel that goes with a segment is the one before the first of them.
-    pub(super) regenerators: Vec<Regenerator>,
+    pub(super) regenerators: Box<[Regenerator]>,
 }
 
 /// Where a segment is regenerated. This is a stored format.
@@ -53,7 +53,7 @@ impl Segment {
             entry,
             interior: SmallVec::new(),
             exit,
-            regenerators: Vec::new(),
+            regenerators: Box::default(),
         }
     }
 
@@ -145,13 +145,15 @@ impl Segment {
     /// Adds a regenerator at the exit's node, and `rest` after it on `channel`.
     pub(super) fn regenerate_into(&mut self, rest: &Self, channel: Channel) {
         let node = self.interior.len();
-        self.regenerators.push(Regenerator { node, channel });
+        let mut regenerators = self.regenerators.to_vec();
+        regenerators.push(Regenerator { node, channel });
         for later in &rest.regenerators {
-            self.regenerators.push(Regenerator {
+            regenerators.push(Regenerator {
                 node: node + later.node,
                 ..*later
             });
         }
+        self.regenerators = regenerators.into();
         self.interior.extend_from_slice(&rest.interior);
         self.exit = rest.exit;
     }

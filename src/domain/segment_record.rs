@@ -34,7 +34,7 @@ impl SegmentRecord {
             nodes: nodes.collect(),
             links: links.collect(),
             exit: segment.exit.border_link().map(link_name),
-            regenerators: segment.regenerators.clone(),
+            regenerators: segment.regenerators.to_vec(),
         }
     }
 
@@ -64,7 +64,7 @@ impl SegmentRecord {
             entry,
             interior,
             exit,
-            regenerators: regenerators.clone(),
+            regenerators: regenerators.as_slice().into(),
         })
     }
 }

@@ -166,7 +166,7 @@ fn slots_picked_by(assignment: Assignment) -> String {
     };
     let mut domain = Domain::new(&network, routing);
     let all = network.grid.all();
-    let crossings = cheapest(&mut domain, &Need::LEAST, &all, Wanted::Cheapest);
+    let crossings = cheapest(&mut domain, Need::LEAST, &all, Wanted::Cheapest);
     for (slot, direction) in [
         (0, Direction::OneWay),
         (1, Direction::OneWay),
@@ -222,8 +222,8 @@ fn check_k_paths(network: &Network, routing: Routing) -> TestCaseResult {
     prop_assert_eq!(&first_k_by_yen(&domain, routing.k), &paths);
 
     let all = network.grid.all();
-    let crossings = cheapest(&mut domain, &Need::LEAST, &all, Wanted::EverySlot);
-    let reached = reach(&mut domain, &Need::LEAST, &all);
+    let crossings = cheapest(&mut domain, Need::LEAST, &all, Wanted::EverySlot);
+    let reached = reach(&mut domain, Need::LEAST, &all);
     for slot in 0..SLOTS {
         let has_slot = |step: &Step| !network.links[step.link].fibre.barred.contains(slot);
         let first = paths.iter().find(|path| path.iter().all(has_slot));
@@ -238,8 +238,8 @@ fn check_one_slot(network: &Network, slot: Slot) -> TestCaseResult {
     let mut domain = Domain::new(network, Routing::default());
     let offered = SlotSet::single(slot);
 
-    let crossings = cheapest(&mut domain, &Need::LEAST, &offered, Wanted::Cheapest);
-    let reached = reach(&mut domain, &Need::LEAST, &offered);
+    let crossings = cheapest(&mut domain, Need::LEAST, &offered, Wanted::Cheapest);
+    let reached = reach(&mut domain, Need::LEAST, &offered);
 
     let cost = crossings.first().map(|crossing| crossing.cost);
     prop_assert_eq!(cost, least_cost(network, Channel::single(slot)));

@@ -118,7 +118,7 @@ impl<'a> Host<'a> {
             return true;
         };
         self.domain
-            .obstacle(&Need::LEAST, &[(from, SlotSet::EMPTY)], to)
+            .obstacle(Need::LEAST, &[(from, SlotSet::EMPTY)], to)
             != Obstacle::NoFibre
     }
 
@@ -284,7 +284,7 @@ impl Host<'_> {
 impl Host<'_> {
     /// Narrows each set in `to` to the single slots that get there from `from`.
     pub fn reach(&mut self, from: &[(Port, SlotSet)], to: &mut [(Port, SlotSet)]) {
-        self.domain.reach(&Need::LEAST, from, to);
+        self.domain.reach(Need::LEAST, from, to);
     }
 
     /// Takes a channel for an arm to the nearest of `targets`. False if none can be reached.

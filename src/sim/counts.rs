@@ -93,7 +93,7 @@ impl Counts {
     /// Adds to the last sample how broken up the free spectrum is.
     pub fn sample_fragmentation<'a>(&mut self, edges: impl Iterator<Item = (&'a Domain, LinkId)>) {
         for (domain, link) in edges {
-            let of_fibre = |way| domain.free(link, way, &Need::LEAST).fragmentation();
+            let of_fibre = |way| domain.free(link, way, Need::LEAST).fragmentation();
             self.fragmentation += of_fibre(Way::Out) + of_fibre(Way::In);
         }
     }

@@ -67,6 +67,7 @@ impl Domain {
     /// For each of `from` and each of its slots, the cheapest way on to one of `to`, cheapest
     /// first. Under a limit a slot may have several ways, each dearer and better than the last.
     /// A regenerator is dearer than any cost.
+    #[inline]
     pub fn cheapest(
         &mut self,
         need: &Need,

@@ -28,6 +28,7 @@ impl Domain {
 
     /// The pools that a lightpath may count on. One that must pass chosen nodes has none, since
     /// each section is routed by itself.
+    #[cold]
     pub(super) fn pools_for(&self, need: &Need, allowance: &Allowance) -> Vec<NodeId> {
         let is_of_use = |node: &NodeId| {
             let pool = &self.ted.node(*node).regenerators;

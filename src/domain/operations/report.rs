@@ -76,7 +76,7 @@ impl Domain {
             km: link.fibre().km,
             used: link.used()[way].clone(),
             barred: link.barred(),
-            free: self.ted.free(Hop { link: id, way }, &Need::LEAST),
+            free: self.ted.free(Hop { link: id, way }, Need::LEAST),
         }
     }
 

@@ -46,7 +46,7 @@ fn least_costs(ted: &Ted, start: NodeId) -> Vec<u64> {
             continue;
         }
         for (hop, next) in ted.leaving(node) {
-            let next_cost = cost + ted.cost(hop, &Need::LEAST);
+            let next_cost = cost + ted.cost(hop, Need::LEAST);
             if next_cost < least[next.index()] {
                 least[next.index()] = next_cost;
                 heap.push(Reverse((next_cost, next)));

@@ -45,7 +45,7 @@ impl Flood {
         let from = [(entry, slots)];
         let [(_, offered)] = &from;
         let stops_early = ted.endpoints().len() <= MOST_ENDPOINTS_WATCHED;
-        self.spread(ted, &Need::LEAST, &from, |reached| {
+        self.spread(ted, Need::LEAST, &from, |reached| {
             stops_early && slots_at_endpoints(ted, reached) == *offered
         });
         slots_at_endpoints(ted, &self.reached)

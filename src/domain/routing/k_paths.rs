@@ -56,7 +56,7 @@ impl KPaths {
         if nodes.len() <= MOST_NODES_AHEAD {
             for from in &nodes {
                 for to in &nodes {
-                    k_paths.between_nodes(ted, &Need::LEAST, *from, *to);
+                    k_paths.between_nodes(ted, Need::LEAST, *from, *to);
                 }
             }
         }

@@ -83,7 +83,7 @@ impl Router {
         let from = [(Port::Border(link), slots)];
         let [(_, offered)] = &from;
         let needs_no_search = ted.endpoints().first().is_some_and(|node| {
-            direct::carries(ted, &Need::LEAST, &from, Port::Endpoint(*node), offered)
+            direct::carries(ted, Need::LEAST, &from, Port::Endpoint(*node), offered)
         });
         let [(entry, slots)] = from;
         if needs_no_search {
@@ -113,6 +113,7 @@ impl Router {
     }
 
     /// As [`Self::cheapest`], for light that these pools may regenerate.
+    #[cold]
     pub fn fewest_regenerators(
         &mut self,
         question: &Question,

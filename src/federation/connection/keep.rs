@@ -48,15 +48,8 @@ impl Connections {
     ) -> Option<Path> {
         let query = &forgotten.query;
         let mut need = self.need(cx.local, cx.view, id.lightpath, query, None);
-        let here = forgotten.regenerators_here();
-        if cx.local.outline.has_pools && *here.end() > 0 {
-            // Its mode is not known, so any pool may be the one.
-            let allowance = Allowance::new(*here.end(), query.limit, Quality::ANY.latency, None);
-            need.regeneration = Some(Box::new(Allowance {
-                here,
-                pools: Pools::Unused,
-                ..allowance
-            }));
+        if cx.local.outline.has_pools {
+            need.regeneration = allowance(forgotten);
         }
         let from = [place(
             cx.view,
@@ -160,4 +153,16 @@ fn place(
         None => SlotSet::single(forgotten.channel.first),
     };
     Some((port, slots))
+}
+
+/// As many regenerators as it has here. Its mode is not known, so any pool may be the one.
+fn allowance(forgotten: &Forgotten) -> Option<Box<Allowance>> {
+    let here = forgotten.regenerators_here();
+    let most = *here.end();
+    let allowance = Allowance {
+        here,
+        pools: Pools::Unused,
+        ..Allowance::new(most, forgotten.query.limit, Quality::ANY.latency, None)
+    };
+    (most > 0).then(|| Box::new(allowance))
 }

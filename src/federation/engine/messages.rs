@@ -1,6 +1,7 @@
 //! What neighbours send.
 
 use super::Engine;
+use super::unlike_grids::Translated;
 use crate::domain::border_view::BorderView;
 use crate::federation::connection::{Acknowledgement, News, Reservation};
 use crate::federation::model::{
@@ -11,10 +12,21 @@ use crate::federation::wire::Salvage;
 use crate::federation::wire::message::{Message, Reserve, Routes};
 
 impl Engine {
-    pub fn handle_message(&mut self, view: &mut impl BorderView, peer: PeerId, message: Message) {
-        if self.peers.is_up(peer)
-            && let Err(violation) = self.dispatch(view, peer, message)
+    pub fn handle_message(
+        &mut self,
+        view: &mut impl BorderView,
+        peer: PeerId,
+        mut message: Message,
+    ) {
+        if !self.peers.is_up(peer) {
+            return;
+        }
+        if let Some(grid) = self.peers[peer].unlike_grid()
+            && self.translate(peer, grid, &mut message) == Translated::Answered
         {
+            return;
+        }
+        if let Err(violation) = self.dispatch(view, peer, message) {
             self.handle_violation(peer, violation);
         }
     }
@@ -39,14 +51,8 @@ impl Engine {
         &mut self,
         view: &mut impl BorderView,
         peer: PeerId,
-        mut message: Message,
+        message: Message,
     ) -> Result<(), Violation> {
-        if let Some(grid) = self.peers[peer].unlike_grid() {
-            let Some(translated) = self.translate(peer, grid, message) else {
-                return Ok(());
-            };
-            message = translated;
-        }
         let now = self.timer.now();
         match message {
             Message::Search(search) => {

@@ -7,6 +7,13 @@ use crate::federation::wire::message::{LinkSlots, Message};
 use crate::federation::wire::tree_message::TreeMessage;
 use crate::spectrum::Grid;
 
+#[derive(PartialEq)]
+pub enum Translated {
+    ToBeHandled,
+    /// It cannot be met on this grid, and the sender has been told.
+    Answered,
+}
+
 impl Engine {
     /// The peer has the grid `theirs`.
     #[cold]
@@ -14,10 +21,10 @@ impl Engine {
         &mut self,
         peer: PeerId,
         theirs: Grid,
-        mut message: Message,
-    ) -> Option<Message> {
+        message: &mut Message,
+    ) -> Translated {
         let own = self.local.outline.grid;
-        match &mut message {
+        match message {
             Message::Routes(routes) => {
                 for route in routes
                     .adverts
@@ -34,13 +41,13 @@ impl Engine {
                     let answer = Message::Tree(Box::new(answer));
                     self.peers.send(&mut self.outbox, peer, answer);
                     if is_join {
-                        return None;
+                        return Translated::Answered;
                     }
                 }
             }
             _ => {}
         }
-        Some(message)
+        Translated::ToBeHandled
     }
 }
 

@@ -17,7 +17,7 @@ use crate::spectrum::SlotSet;
 /// A slot that is lit on the link itself is not held against the domain: the neighbour sees that
 /// link for itself, and sees at once when the slot comes free.
 pub fn own_hint(view: &mut impl BorderView, all_slots: &SlotSet, entry: LinkId) -> SlotSet {
-    let free = view.free(Port::Border(entry), Way::In, &Need::LEAST);
+    let free = view.free(Port::Border(entry), Way::In, Need::LEAST);
     let blocked_inside = &free - &view.reach_any_endpoint(entry, free.clone());
     all_slots - &blocked_inside
 }
@@ -29,7 +29,7 @@ pub fn hint_along(view: &mut impl BorderView, entry: LinkId, route: &Route) -> S
     if let [(link, hint)] = &route.hints[..] {
         let beyond = free_beyond(view, *link, hint);
         let mut exit = [(Port::Border(*link), beyond.clone())];
-        view.reach(&Need::LEAST, &[(entry, beyond)], &mut exit);
+        view.reach(Need::LEAST, &[(entry, beyond)], &mut exit);
         let [(_, reached)] = exit;
         return reached;
     }
@@ -40,7 +40,7 @@ pub fn hint_along(view: &mut impl BorderView, entry: LinkId, route: &Route) -> S
         wanted |= &beyond;
         exits.push((Port::Border(*link), beyond));
     }
-    view.reach(&Need::LEAST, &[(entry, wanted)], &mut exits);
+    view.reach(Need::LEAST, &[(entry, wanted)], &mut exits);
     let mut reached = SlotSet::EMPTY;
     for (_, slots) in &exits {
         reached |= slots;

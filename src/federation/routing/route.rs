@@ -89,7 +89,7 @@ impl Route {
 /// The slots of a hint that are free on its border link too.
 #[inline]
 pub fn free_beyond(view: &impl BorderView, link: LinkId, hint: &SlotSet) -> SlotSet {
-    &view.free(Port::Border(link), Way::Out, &Need::LEAST) & hint
+    &view.free(Port::Border(link), Way::Out, Need::LEAST) & hint
 }
 
 /// The routes as a scheme weighs them, in the same order, for no neighbour in particular.

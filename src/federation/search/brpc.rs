@@ -6,7 +6,7 @@
 use rand::RngExt;
 use smallvec::SmallVec;
 
-use super::state::{KeyedSegment, SentVspt};
+use super::state::{KeyedRegeneration, KeyedSegment, SentVspt};
 use super::unlike_grids::{may_book_stand_ins, note_foreign_exit, stand_ins_toward, ways_in};
 use super::visit::{Asker, Origin, PortSlots, Visit};
 use super::{Context, RoundEnd, RoundResult, Searches};
@@ -234,15 +234,20 @@ impl Draft {
                 break;
             };
             let egress = &downstream.egresses[crossing.to];
+            let regeneration = allowance.map(|_| {
+                Box::new(KeyedRegeneration {
+                    downstream: egress.later.regenerators,
+                    leaving: egress.slots.clone(),
+                    enters_on_stand_in: regenerates_entry,
+                    leaves_on_stand_in: egress.is_regenerated,
+                })
+            });
             self.segments.push(KeyedSegment {
                 key,
                 slots: crossing.slots.clone(),
                 segment: crossing.segment.clone(),
                 next_key: downstream.keys.get(crossing.to).copied(),
-                regenerators_downstream: egress.later.regenerators,
-                leaving: egress.slots.clone(),
-                enters_on_stand_in: regenerates_entry,
-                leaves_on_stand_in: egress.is_regenerated,
+                regeneration,
             });
         }
         Some(())

@@ -1,14 +1,14 @@
 //! Turns the path key of a *Reserve* back into the segment that it stands for (RFC 5520).
 
-use super::state::{KeyedSegment, SentVspt};
+use super::state::{KeyedRegeneration, KeyedSegment};
 use super::unlike_grids::{note_foreign_entry, note_foreign_exit};
 use super::{Context, Searches};
 use crate::domain::border_view::BorderView;
 use crate::domain::{Need, Quality};
 use crate::federation::connection::Connection;
-use crate::federation::model::{Path, PathKey, PeerId, Violation};
+use crate::federation::model::{Path, PathKey, PeerId, Regeneration, Violation};
 use crate::federation::wire::message::Reserve;
-use crate::spectrum::{Channel, Slot};
+use crate::spectrum::{Channel, Translation};
 
 /// A connection that is yet to take its channel.
 pub struct Expanded {
@@ -35,70 +35,81 @@ impl Searches {
         let sent = state.sent_vspt.take_if(|sent| {
             sent.upstream == peer && sent.expires > now && sent.segments.iter().any(has_key)
         });
-        let mut sent = sent.ok_or(Violation::UnknownPathKey)?;
+        let sent = sent.ok_or(Violation::UnknownPathKey)?;
         let first = match &sent.translation {
             Some(translation) => translation.slot(reserve.first),
             None => Some(reserve.first),
         };
         let first = first.ok_or(Violation::SlotsNotOffered)?;
-        let mut segments = std::mem::take(&mut sent.segments).into_iter();
+        let mut segments = sent.segments.into_iter();
         let keyed = segments.find(|keyed| has_key(keyed) && keyed.slots.contains(first));
         let keyed = keyed.ok_or(Violation::SlotsNotOffered)?;
-        Ok(expand(cx, *sent, keyed, first, reserve))
+        let width = sent.query.width;
+        let mut connection = Box::new(Connection {
+            path: Path {
+                query: sent.query,
+                chain: sent.chain,
+                channel: Channel { first, width },
+                cost: None,
+                quality: Quality::UNKNOWN,
+                regenerated: None,
+                backtracks: reserve.backtracks,
+                keys: None,
+                segment: keyed.segment,
+            },
+            upstream: Some(peer),
+            downstream: sent.downstream,
+        });
+        if let (Some(search), Some(own)) = (&sent.regeneration, &keyed.regeneration) {
+            count_regenerators(&mut connection.path, search, own, reserve);
+            if tune(cx, &mut connection, own, sent.translation.as_deref()).is_none() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Expanded {
+            connection,
+            next_key: keyed.next_key,
+        }))
     }
 }
 
-#[inline]
-fn expand(
-    cx: &mut Context<impl BorderView>,
-    sent: SentVspt,
-    mut keyed: KeyedSegment,
-    first: Slot,
+fn count_regenerators(
+    path: &mut Path,
+    search: &Regeneration,
+    own: &KeyedRegeneration,
     reserve: &Reserve,
-) -> Option<Expanded> {
-    let width = sent.query.width;
-    let channel = Channel { first, width };
-    if keyed.segment.is_regenerated() {
-        let need = Need::new(sent.query.direction, width);
-        let segment = &mut keyed.segment;
-        if !cx
-            .view
-            .tune(segment, channel, &keyed.leaving, &need, cx.random)
-        {
-            return None;
-        }
-    }
-    let downstream = keyed.regenerators_downstream;
-    let from_here = downstream.saturating_add(keyed.segment.regenerator_count());
+) {
+    let from_here = own
+        .downstream
+        .saturating_add(path.segment.regenerator_count());
     let whole = reserve.regenerators.max(from_here);
-    let regeneration = sent.regeneration.as_ref();
-    let mut path = Path {
-        channel,
-        cost: None,
-        quality: Quality {
-            noise: reserve.worst_noise,
-            ..Quality::UNKNOWN
-        },
-        regenerated: regeneration.and_then(|search| search.outcome(whole, downstream)),
-        query: sent.query,
-        chain: sent.chain,
-        backtracks: reserve.backtracks,
-        keys: None,
-        segment: keyed.segment,
-    };
-    if keyed.enters_on_stand_in {
-        note_foreign_entry(*sent.translation?, &mut path)?;
+    path.regenerated = search.outcome(whole, own.downstream);
+    path.quality.noise = reserve.worst_noise;
+}
+
+/// Settles the channel of each regenerator, and the frequency that each stand-in stands for.
+/// `translation` is from the upstream domain's grid. `None` if a channel has been taken.
+fn tune(
+    cx: &mut Context<impl BorderView>,
+    connection: &mut Connection,
+    own: &KeyedRegeneration,
+    translation: Option<&Translation>,
+) -> Option<()> {
+    let path = &mut connection.path;
+    let need = Need::new(path.query.direction, path.channel.width);
+    let segment = &mut path.segment;
+    if segment.is_regenerated()
+        && !cx
+            .view
+            .tune(segment, path.channel, &own.leaving, &need, cx.random)
+    {
+        return None;
     }
-    if keyed.leaves_on_stand_in {
-        note_foreign_exit(cx, sent.downstream?, &mut path)?;
+    if own.enters_on_stand_in {
+        note_foreign_entry(*translation?, path)?;
     }
-    let connection = Box::new(Connection {
-        path,
-        upstream: Some(sent.upstream),
-        downstream: sent.downstream,
-    });
-    Some(Expanded {
-        connection,
-        next_key: keyed.next_key,
-    })
+    if own.leaves_on_stand_in {
+        note_foreign_exit(cx, connection.downstream?, path)?;
+    }
+    Some(())
 }

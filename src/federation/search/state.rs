@@ -63,8 +63,13 @@ pub struct KeyedSegment {
     pub segment: Segment,
     /// The next domain's key. The destination has no next domain.
     pub next_key: Option<PathKey>,
+    /// `None` if the search was for transparent light.
+    pub regeneration: Option<Box<KeyedRegeneration>>,
+}
+
+pub struct KeyedRegeneration {
     /// How many regenerators the next domain's key stands for.
-    pub regenerators_downstream: u8,
+    pub downstream: u8,
     /// The slots that a regenerator may send on toward that key.
     pub leaving: SlotSet,
     /// Whether the channel on the link that it enters by is a stand-in.

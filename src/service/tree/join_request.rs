@@ -93,14 +93,14 @@ impl JoinRequest {
         match &self.requester {
             Requester::NewLeaf { node, .. } | Requester::DownLeaf { node } => {
                 if let Some(port) = domain.endpoint(node) {
-                    targets.push((port, domain.tunable(port, &Need::LEAST)));
+                    targets.push((port, domain.tunable(port, Need::LEAST)));
                 }
             }
             Requester::Peer { peer, join } => {
                 for (link, name) in host.links_with(*peer) {
                     let offer = join.usable.iter().find(|(offered, _)| offered == name);
                     if let Some((_, offered)) = offer {
-                        let free = domain.free(link, Way::Out, &Need::LEAST);
+                        let free = domain.free(link, Way::Out, Need::LEAST);
                         targets.push((Port::Border(link), offered & &free));
                     }
                 }

@@ -194,7 +194,7 @@ fn offers_to(host: &mut Host, peer: PeerId, targets: &[(Port, SlotSet)]) -> Link
     let links: Vec<(LinkId, Name)> = links.map(|(link, name)| (link, name.clone())).collect();
     let mut usable = LinkSlots::new();
     for (link, name) in links {
-        let entering = host.domain().free(link, Way::In, &Need::LEAST);
+        let entering = host.domain().free(link, Way::In, Need::LEAST);
         let mut reached = targets.to_vec();
         host.reach(&[(Port::Border(link), entering)], &mut reached);
         let mut offered = SlotSet::EMPTY;
