@@ -249,7 +249,7 @@ fn check_one_slot(network: &Network, slot: Slot) -> TestCaseResult {
 
 fn check_under_limit(network: &Network, limit: Quality) -> TestCaseResult {
     let mut domain = Domain::new(network, Routing::default());
-    let mut need = Need::LEAST;
+    let mut need = Need::LEAST.clone();
     need.limit = limit;
     let crossings = cheapest(&mut domain, &need, &network.grid.all(), Wanted::EverySlot);
 
