@@ -7,7 +7,7 @@
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 
-use super::regeneration::{Allowance, Arrivals, LaterSections};
+use super::regeneration::{Allowance, Arrivals, LaterSections, Margins};
 use super::segment::Light;
 use super::{
     Crossing, Egress, LinkId, LinkState, Need, Port, Quality, Restrictions, Segment, SegmentError,
@@ -105,9 +105,8 @@ pub trait BorderView {
     /// none, nothing changes.
     fn repair(&mut self, segment: &Segment, channel: Channel, need: &Need) -> Option<Segment>;
 
-    /// The same for each section of a lightpath that is regenerated, here or elsewhere. A section
-    /// that goes on in another domain may become worse by `margin`.
-    fn repair_sections(&mut self, light: Light, need: &Need, margin: Quality) -> Option<Segment>;
+    /// The same for each section of a lightpath that is regenerated, here or elsewhere.
+    fn repair_sections(&mut self, light: Light, need: &Need, margins: Margins) -> Option<Segment>;
 
     /// Whether any link of the segment is down.
     fn is_cut(&self, segment: &Segment) -> bool;

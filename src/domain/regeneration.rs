@@ -50,6 +50,15 @@ pub struct LaterSections {
     pub quality: Quality,
 }
 
+/// By how much a repair may make a lightpath worse. A part that is not limited is unknown.
+#[derive(Clone, Copy)]
+pub struct Margins {
+    /// For a section that goes on in another domain.
+    pub of_shared_section: Quality,
+    /// For all sections together, in microseconds.
+    pub latency: u32,
+}
+
 /// How light can have come to some place, if it may still take so many regenerators.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Level {

@@ -42,7 +42,7 @@ fn a_long_lightpath_is_regenerated_shown_counted_and_outlasts_a_crash() {
     lab.start(&LINE);
     let create = |lab: &Lab, flags: &str| lab.at("a", &format!("path create core d/core {flags}"));
     create(&lab, "--min-gsnr 16 --max-regenerators 0").fails(3, "signal quality");
-    create(&lab, "--min-gsnr 16 --max-regenerators 1").fails(3, "it may take 1");
+    create(&lab, "--min-gsnr 16 --max-regenerators 1").fails(3, "the 1 that it may take");
     create(&lab, "--max-regenerators 256").fails(2, "from 0 to 255");
 
     let path = create(&lab, "--min-gsnr 16 --json").json();
@@ -149,6 +149,9 @@ fn mistakes_about_pools_are_named_with_their_lines() {
             .fails(2, words)
             .fails(2, "network.toml:");
     }
+    let keys = "endpoint = true\nregenerators = 1\nregenerator_modes = ['400G-16QAN']";
+    lab.write("a/network.toml", &sound.replace("endpoint = true", keys));
+    lab.at("a", "check").fails(0, "did you mean \"400G-16QAM\"");
 }
 
 #[test]

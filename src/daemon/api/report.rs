@@ -231,13 +231,14 @@ fn sections(pce: &Pce, path: &Path) -> Vec<pb::Section> {
     for Section { segment, channel } in domain.sections(path.light()) {
         let record = domain.record(&segment);
         let quality = domain.quality(&segment, path.query.direction);
+        let gsnr_db = quality.gsnr_db().filter(|_| quality.noise > 0);
         rows.push(pb::Section {
             hops: strings(&record.nodes),
             links: strings(record.all_links()),
             wavelength: channel.first.into(),
             frequency_thz: domain.grid().centre_thz(channel),
             foreign_grid: false,
-            gsnr_db: quality.gsnr_db().map(round_to_hundredths),
+            gsnr_db: gsnr_db.map(round_to_hundredths),
             latency_ms: quality.latency_ms(),
         });
     }

@@ -119,14 +119,7 @@ fn detail_of_cause(pce: &Pce, request: &PathRequest, cause: Cause) -> String {
         Cause::NoRoute | Cause::NoWavelength | Cause::Diversity if is_constrained => {
             " within the request's constraints".into()
         }
-        Cause::NoRegenerator if request.most_regenerators() < u8::MAX => {
-            format!("; it may take {}", request.most_regenerators())
-        }
-        Cause::NoRegenerator => {
-            "; a pool on the way is in use, kept from it by policy, or lacks its mode, or a border \
-             that needs a regenerator has none"
-                .into()
-        }
+        Cause::NoRegenerator => lack_of_regenerators(request),
         Cause::Store => awaited_peers(pce),
         Cause::NoRoute if query.destination.domain == *pce.name() => {
             "; no links that are in service join the two endpoints".into()
@@ -138,6 +131,18 @@ fn detail_of_cause(pce: &Pce, request: &PathRequest, cause: Cause) -> String {
         Cause::SignalQuality | Cause::Latency => missing_data(pce, request),
         _ => String::new(),
     }
+}
+
+/// No domain says which of these it is.
+fn lack_of_regenerators(request: &PathRequest) -> String {
+    let limit = match request.most_regenerators() {
+        u8::MAX => String::new(),
+        most => format!("it needs more than the {most} that it may take, or "),
+    };
+    format!(
+        "; {limit}a pool on the way is in use, kept from it by policy, or lacks its mode or a free \
+         channel, or a border that needs a regenerator has none"
+    )
 }
 
 /// Only this domain's own links can be named.

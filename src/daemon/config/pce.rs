@@ -16,6 +16,7 @@ use crate::federation::{Mode, Settings};
 use crate::net::tls::{self, Identity, Trust};
 use crate::service::Grooming;
 use crate::text::{DomainId, Problem};
+use crate::topology::Network;
 
 const DEFAULT_STORE: &str = "lightpaths.redb";
 const DEFAULT_AUDIT_LOG: &str = "audit.log";
@@ -84,6 +85,7 @@ impl Config {
         for mode in &file.mode {
             modes.push(reader.check(mode, Mode::check)?);
         }
+        warnings.extend(unknown_modes(&settings.network, &modes));
         let mut faults = invalid_authorities(reader, &file);
         faults.extend(peers_without_links(reader, &file, &settings));
         let expiries = expiries(reader, &file);
@@ -171,4 +173,22 @@ fn expiries(reader: ConfigReader, file: &File) -> Vec<(String, i64)> {
         .into_iter()
         .filter_map(|(role, path)| Some((role, reader.expiry(path)?)))
         .collect()
+}
+
+/// A pool may list a mode that only other domains send, but more likely it is a slip.
+fn unknown_modes(network: &Network, modes: &[Mode]) -> Vec<Problem> {
+    let known = || modes.iter().map(|mode| mode.name.as_str());
+    let mut warnings = Vec::new();
+    for node in &network.nodes {
+        for mode in node.regenerators.modes.iter().flatten() {
+            if known().all(|name| name != mode.as_str()) {
+                let message = format!(
+                    "the regenerators at {:?} support {mode:?}, which is no [[mode]] of this PCE",
+                    node.name
+                );
+                warnings.push(Problem::new(message).suggest(mode.as_str(), known()));
+            }
+        }
+    }
+    warnings
 }

@@ -15,7 +15,7 @@ use crate::domain::link_state::{LinkState, Reporter};
 use crate::domain::need::Need;
 use crate::domain::policy::any_slot;
 use crate::domain::quality::Quality;
-use crate::domain::regeneration::{Allowance, Arrivals};
+use crate::domain::regeneration::{Allowance, Arrivals, Margins};
 use crate::domain::segment::{Light, Segment};
 use crate::domain::segment_record::SegmentRecord;
 use crate::spectrum::{Channel, Direction, SlotSet};
@@ -180,8 +180,8 @@ impl BorderView for Domain {
         Domain::repair(self, segment, channel, need)
     }
 
-    fn repair_sections(&mut self, light: Light, need: &Need, margin: Quality) -> Option<Segment> {
-        Domain::repair_sections(self, light, need, margin)
+    fn repair_sections(&mut self, light: Light, need: &Need, margins: Margins) -> Option<Segment> {
+        Domain::repair_sections(self, light, need, margins)
     }
 
     fn is_cut(&self, segment: &Segment) -> bool {

@@ -9,7 +9,7 @@ use crate::domain::ids::{NodeId, Port};
 use crate::domain::link_state::LinkState;
 use crate::domain::need::Need;
 use crate::domain::quality::Quality;
-use crate::domain::regeneration::{Allowance, Arrivals, Pools};
+use crate::domain::regeneration::{Allowance, Arrivals, Margins, Pools};
 use crate::domain::routing::{Spread, tuning};
 use crate::domain::segment::{Light, Section, Segment};
 use crate::spectrum::{Channel, Direction, SlotSet};
@@ -146,14 +146,11 @@ impl Domain {
 impl Domain {
     /// Moves each section that is cut or barred to another way between the same ends, on the same
     /// channel. If one has none, nothing changes.
-    ///
-    /// A section that lies wholly in this domain may have all the noise of `need.limit`. Otherwise
-    /// a section may be worse than it was by `margin`, whose latency all of them share.
     pub fn repair_sections(
         &mut self,
         light: Light,
         need: &Need,
-        mut margin: Quality,
+        mut margins: Margins,
     ) -> Option<Segment> {
         let mut sections = self.sections(light);
         let mut is_whole = true;
@@ -163,16 +160,16 @@ impl Domain {
                 continue;
             }
             let old = section.segment.quality(&self.ted, light.direction);
-            let need = self.need_of_new_section(&section.segment, need, old + margin);
+            let need = self.need_of_new_section(&section.segment, need, old, margins);
             let Some(moved) = self.repair(&section.segment, section.channel, &need) else {
                 is_whole = false;
                 break;
             };
             let new = moved.quality(&self.ted, light.direction);
-            margin = margin.less(Quality {
-                noise: 0,
-                latency: new.latency.saturating_sub(old.latency),
-            });
+            if margins.latency != Quality::ANY.latency {
+                let added = new.latency.saturating_sub(old.latency);
+                margins.latency = margins.latency.saturating_sub(added);
+            }
             section.segment = moved;
         }
         let repaired = join(&sections)?;
@@ -187,8 +184,14 @@ impl Domain {
         Some(repaired)
     }
 
-    /// `allowed` is the worst that it may be, for all that is known of the other domains.
-    fn need_of_new_section(&self, old: &Segment, need: &Need, allowed: Quality) -> Need {
+    /// A section that lies wholly in this domain may have all of `need.limit`.
+    fn need_of_new_section(
+        &self,
+        old: &Segment,
+        need: &Need,
+        quality: Quality,
+        margins: Margins,
+    ) -> Need {
         let is_patch_cord = |hop: &Hop| self.ted.link(hop.link).fibre().is_patch_cord();
         let is_inside = old.entry.border_link().or(old.exit.border_link()).is_none();
         // Its border link may be one that has to be regenerated on the spot.
@@ -197,10 +200,11 @@ impl Domain {
         } else {
             need.clone()
         };
-        new.limit = allowed;
-        if is_inside {
-            new.limit.noise = need.limit.noise;
+        if !is_inside {
+            new.limit = quality + margins.of_shared_section;
         }
+        let most_latency = quality.latency.saturating_add(margins.latency);
+        new.limit.latency = new.limit.latency.min(most_latency);
         new
     }
 }

@@ -103,7 +103,7 @@ impl<'a> Spread<'a> {
         let mut fresh = Vec::new();
         for &node in pools {
             let port = Port::Endpoint(node);
-            let slots = self.ted.regenerator_slots(node, self.need.width);
+            let slots = self.ted.regenerator_slots(node, self.need);
             let pool = (port, slots);
             if let Some(dropped) = self.leave_by(&pool) {
                 let light = Light {

@@ -182,10 +182,7 @@ impl<F: FnMut(&Question) -> Vec<Crossing>> Search<'_, F> {
         let Question { ted, need, .. } = self.question;
         let from = starts.iter().map(|start| match *start {
             Start::Entry(position) => self.question.from[position].clone(),
-            Start::Pool(node) => (
-                Port::Endpoint(node),
-                ted.regenerator_slots(node, need.width),
-            ),
+            Start::Pool(node) => (Port::Endpoint(node), ted.regenerator_slots(node, need)),
         });
         let from: Vec<(Port, SlotSet)> = from.collect();
         let to: Vec<Egress> = tails.iter().map(|tail| tail.start.clone()).collect();
@@ -235,7 +232,7 @@ impl<F: FnMut(&Question) -> Vec<Crossing>> Search<'_, F> {
                 self.found.push(Crossing { from, ..way });
             }
             Start::Pool(node) if way.segment.regenerating_nodes(ted).all(|own| own != node) => {
-                let slots = ted.regenerator_slots(node, need.width);
+                let slots = ted.regenerator_slots(node, need);
                 let width = need.width;
                 self.candidates.push(Tail {
                     start: Egress {

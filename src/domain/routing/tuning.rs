@@ -25,7 +25,7 @@ pub fn channels(
     let mut open = vec![(0, SlotSet::single(first))];
     for (index, section) in sections.iter().enumerate().skip(1) {
         let at_end = match section.segment.exit {
-            Port::Endpoint(node) if index < last => &ted.regenerator_slots(node, width),
+            Port::Endpoint(node) if index < last => &ted.regenerator_slots(node, need),
             _ => leaving,
         };
         open.push((index, &free_from_regenerator(ted, need, section) & at_end));
@@ -52,7 +52,7 @@ pub fn channels(
 
 fn free_from_regenerator(ted: &Ted, need: &Need, section: &Section) -> SlotSet {
     let node = ted.node_at(section.segment.entry);
-    let mut slots = ted.regenerator_slots(node, need.width);
+    let mut slots = ted.regenerator_slots(node, need);
     for hop in section.segment.hops() {
         slots &= &ted.free(hop, need);
     }

@@ -19,6 +19,7 @@ use super::need::Need;
 use super::noise::{AddDrop, Line};
 use super::policy::Routing;
 use super::quality::Quality;
+use super::regeneration::Pools;
 use crate::spectrum::{Channel, Direction, Grid, SlotSet};
 use crate::text::Name;
 use crate::topology::{FullLoad, NodeSpec, Optics};
@@ -105,13 +106,15 @@ impl Ted {
         &self.pools
     }
 
-    /// The channels of this width that a node's regenerators can tune to.
-    pub fn regenerator_slots(&self, node: NodeId, width: u16) -> SlotSet {
+    /// The channels that a node's regenerators can tune to. Imagined ones tune to all.
+    pub fn regenerator_slots(&self, node: NodeId, need: &Need) -> SlotSet {
+        let allowance = need.regeneration.as_ref();
+        let is_imagined = allowance.is_some_and(|allowance| allowance.pools == Pools::Imagined);
         let slots = match &self.node(node).regenerators.tunes {
-            Some(tunes) => tunes & &self.all_slots,
-            None => self.all_slots.clone(),
+            Some(tunes) if !is_imagined => tunes & &self.all_slots,
+            _ => self.all_slots.clone(),
         };
-        slots.starts(width)
+        slots.starts(need.width)
     }
 
     /// How many nodes have a border link.

@@ -81,6 +81,7 @@ impl Connections {
             mode: None,
             foreign_entry_mhz: forgotten.upstream.and_then(|side| side.foreign_mhz),
             foreign_exit_mhz: forgotten.downstream.and_then(|side| side.foreign_mhz),
+            upstream_width: forgotten.upstream.and_then(|side| side.upstream_width),
         };
         Some(Path {
             query: query.clone(),

@@ -7,10 +7,11 @@ use super::table::sorted;
 use super::{Connections, Context, News};
 use crate::domain::LinkId;
 use crate::domain::border_view::BorderView;
-use crate::federation::model::{ConnectionId, Health, PeerId, StoreId};
+use crate::federation::local::Local;
+use crate::federation::model::{ConnectionId, Health, Path, PeerId, StoreId};
 use crate::federation::output::Event;
-use crate::federation::peering::Amnesia;
-use crate::federation::wire::message::{self, MAX_ORPHANS, Message, Orphan, Orphans};
+use crate::federation::peering::{Amnesia, Peer};
+use crate::federation::wire::message::{self, MAX_ORPHANS, Message, Orphan, Orphans, StandIn};
 
 /// What a neighbour has on disk, as it says in the first message of a session.
 pub struct Inventory {
@@ -86,14 +87,16 @@ impl Connections {
             .find(|link| path.crosses(link.id))?;
         let regenerated = path.regenerated.as_ref();
         let mut regenerators_downstream = regenerated.map_or(0, |counts| counts.downstream);
-        let mut channel = path.leaving();
-        let [foreign_entry, mut foreign_mhz] = path.foreign_mhz();
-        if connection.upstream == Some(peer) {
-            foreign_mhz = foreign_entry;
+        let (channel, stand_in) = if connection.upstream == Some(peer) {
             let here = path.segment.regenerator_count();
             regenerators_downstream = regenerators_downstream.saturating_add(here);
-            channel = path.channel;
-        }
+            (path.channel, stand_in_at_entry(path))
+        } else {
+            (
+                path.leaving(),
+                stand_in_at_exit(cx.local, &cx.peers[peer], path),
+            )
+        };
         Some(Orphan {
             id,
             query: path.query.clone(),
@@ -102,7 +105,7 @@ impl Connections {
             first: channel.first,
             regenerators: path.regenerators(),
             regenerators_downstream,
-            foreign_mhz,
+            stand_in,
         })
     }
 
@@ -163,4 +166,20 @@ fn is_forgotten_by(peer: PeerId, connection: &Connection, committed: &Committed)
     } else {
         committed.downstream.forgot
     }
+}
+
+fn stand_in_at_entry(path: &Path) -> Option<StandIn> {
+    let regenerated = path.regenerated.as_ref()?;
+    Some(StandIn {
+        upstream_width: regenerated.upstream_width?,
+        is_at_sender: regenerated.foreign_entry_mhz.is_some(),
+    })
+}
+
+fn stand_in_at_exit(local: &Local, downstream: &Peer, path: &Path) -> Option<StandIn> {
+    downstream.stand_ins(local.outline.grid, &path.query)?;
+    Some(StandIn {
+        upstream_width: path.channel.width,
+        is_at_sender: path.regenerated.as_ref()?.foreign_exit_mhz.is_some(),
+    })
 }

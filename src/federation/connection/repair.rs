@@ -5,7 +5,7 @@ use super::state::Committed;
 use super::table::sorted;
 use super::{Connections, Context};
 use crate::domain::border_view::{BorderView, Exclusion, Measures};
-use crate::domain::{LinkId, Quality};
+use crate::domain::{LinkId, Margins, Quality};
 use crate::federation::model::{Change, ConnectionId, Health, Path, PathOptions};
 use crate::federation::output::Event;
 
@@ -60,7 +60,7 @@ impl Connections {
                 .exclude(&mut need, Exclusion::InteriorOf(&path.segment));
         }
         let repaired = if path.regenerated.is_some() {
-            cx.view.repair_sections(path.light(), &need, margin(path))
+            cx.view.repair_sections(path.light(), &need, margins(path))
         } else {
             need.limit = limit_for_new_segment(path, old.quality);
             cx.view.repair(&path.segment, path.channel, &need)
@@ -108,14 +108,15 @@ fn limit_for_new_segment(path: &Path, old: Quality) -> Quality {
     path.query.limit.less(added_elsewhere)
 }
 
-/// By how much any section of a regenerated lightpath may become worse. Only the source spends it.
-fn margin(path: &Path) -> Quality {
-    let limit = path.query.limit;
-    if path.cost.is_some() {
-        return limit.less(path.quality);
+/// What a regenerated lightpath has left of its limits. Only the source may spend it.
+fn margins(path: &Path) -> Margins {
+    let is_source = path.cost.is_some();
+    let left_of = |limit: Quality| limit.less(if is_source { path.quality } else { limit });
+    Margins {
+        // The whole has no less latency than any section.
+        of_shared_section: left_of(path.query.limit),
+        latency: left_of(path.limit()).latency,
     }
-    // Nothing is left of a part that is limited.
-    limit.less(limit)
 }
 
 fn quality_after_repair(path: &Path, old: Measures, new: Measures) -> Quality {

@@ -53,7 +53,7 @@ impl Engine {
                 }
             }
         }
-        for (peer, number) in checkpoints {
+        while let Some((peer, number)) = checkpoints.pop_first() {
             self.peers
                 .send(&mut self.outbox, peer, Message::Checkpoint(number));
         }

@@ -41,6 +41,8 @@ pub struct Regenerated {
     pub foreign_entry_mhz: Option<u64>,
     /// The same for the link that it leaves by.
     pub foreign_exit_mhz: Option<u64>,
+    /// The upstream domain's width in slots, if it has no channel in common with this one.
+    pub upstream_width: Option<u16>,
 }
 
 impl Regeneration {
@@ -67,6 +69,7 @@ impl Regeneration {
                 mode: self.mode.clone(),
                 foreign_entry_mhz: None,
                 foreign_exit_mhz: None,
+                upstream_width: None,
             })
         })
     }

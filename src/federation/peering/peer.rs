@@ -8,9 +8,9 @@ use super::round_trip::RoundTrip;
 use super::suspicion::Suspicion;
 use crate::domain::LinkId;
 use crate::domain::border_view::BorderLink;
-use crate::federation::model::{Capabilities, Capability, StoreId, Violation};
+use crate::federation::model::{Capabilities, Capability, Query, StoreId, Violation};
 use crate::federation::wire::message::LinkSlots;
-use crate::spectrum::{Grid, SlotSet};
+use crate::spectrum::{Grid, Meeting, SlotSet, Translation};
 use crate::text::{DomainId, Name};
 use crate::time::{RateLimit, Time};
 
@@ -135,6 +135,13 @@ impl Peer {
     #[inline]
     pub fn unlike_grid(&self) -> Option<Grid> {
         self.session.as_ref()?.grid
+    }
+
+    /// The translation from this domain's grid, if the two have no channel in common for a query.
+    #[inline]
+    pub fn stand_ins(&self, own: Grid, query: &Query) -> Option<Translation> {
+        let translation = query.translation(own, self.unlike_grid()?)?;
+        (translation.meeting == Meeting::StandIn).then_some(translation)
     }
 
     /// Zero while it is not known.

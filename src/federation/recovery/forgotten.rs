@@ -26,6 +26,8 @@ pub struct Side {
     pub channel: Channel,
     /// The centre frequency, if the link is lit on the neighbour's grid and `channel` is a stand-in.
     pub foreign_mhz: Option<u64>,
+    /// The upstream domain's width in slots, if the two grids have no channel in common.
+    pub upstream_width: Option<u16>,
     /// `None` if the neighbour is of a release that does not count them.
     pub regenerators: Option<RegeneratorCounts>,
 }

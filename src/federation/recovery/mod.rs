@@ -3,6 +3,7 @@
 //! `ledger` has the evidence. A PCE whose store is out of date waits for each neighbour to describe
 //! the lightpaths that it lacks, and `orphans` keeps those until the operator decides.
 
+mod description;
 mod forgotten;
 mod ledger;
 mod orphans;

@@ -1,5 +1,6 @@
 //! The table of forgotten lightpaths: filling it from what the neighbours send, and emptying it.
 
+use super::description::describe;
 use super::forgotten::{Forgotten, RegeneratorCounts, Side};
 use super::ledger::Standing;
 use super::{Context, Recovery};
@@ -40,20 +41,32 @@ impl Recovery {
         if self.count_forgotten_with(peer) + orphans.len() > most {
             return Err(Violation::OverLimit);
         }
+        // A bad description must not cost the others their slots.
+        let mut result = Ok(());
         for orphan in orphans {
-            let id = orphan.id;
-            let described = describe(cx.local, cx.peers, peer, orphan)?;
-            match self.forgotten.get_mut(&id) {
-                None => {
-                    self.forgotten.insert(id, described);
-                    cx.outbox.emit(Event::Forgotten(id.lightpath));
-                }
-                Some(known) if may_be_the_same(cx.local, known, &described) => {
-                    known.upstream = known.upstream.or(described.upstream);
-                    known.downstream = known.downstream.or(described.downstream);
-                }
-                Some(_) => return Err(Violation::ForeignConnection),
+            result = result.and(self.on_orphan(cx, peer, orphan));
+        }
+        result
+    }
+
+    fn on_orphan(
+        &mut self,
+        cx: &mut Context,
+        peer: PeerId,
+        orphan: Orphan,
+    ) -> Result<(), Violation> {
+        let id = orphan.id;
+        let described = describe(cx.local, cx.peers, peer, orphan)?;
+        match self.forgotten.get_mut(&id) {
+            None => {
+                self.forgotten.insert(id, described);
+                cx.outbox.emit(Event::Forgotten(id.lightpath));
             }
+            Some(known) if may_be_the_same(cx.local, known, &described) => {
+                known.upstream = known.upstream.or(described.upstream);
+                known.downstream = known.downstream.or(described.downstream);
+            }
+            Some(_) => return Err(Violation::ForeignConnection),
         }
         Ok(())
     }
@@ -131,73 +144,4 @@ impl Recovery {
 /// Whether what two neighbours say can be about one connection.
 fn may_be_the_same(local: &Local, one: &Forgotten, other: &Forgotten) -> bool {
     one.chain == other.chain && (one.channel == other.channel || local.outline.has_pools)
-}
-
-/// Checks that an orphan crosses between the peer and this domain.
-fn describe(
-    local: &Local,
-    peers: &Peers,
-    peer: PeerId,
-    orphan: Orphan,
-) -> Result<Forgotten, Violation> {
-    let side = side(local, peers, peer, &orphan).ok_or(Violation::SlotsNotOffered)?;
-    let channel = side.channel;
-    let Orphan {
-        mut query, chain, ..
-    } = orphan;
-    if let Some(theirs) = peers[peer].unlike_grid() {
-        query = Arc::new(query.with_width(theirs, channel.width));
-    }
-    let has_hop = |from, to| chain.array_windows().any(|[a, b]| a == from && b == to);
-    let is_upstream = has_hop(peers[peer].name(), &local.name);
-    let is_downstream = has_hop(&local.name, peers[peer].name());
-    let has_ends = chain.first() == Some(&query.source.domain)
-        && chain.last() == Some(&query.destination.domain);
-    if !has_ends || has_loop(&chain) || is_upstream == is_downstream {
-        return Err(Violation::FalseChain);
-    }
-    Ok(Forgotten {
-        query,
-        chain,
-        channel,
-        upstream: is_upstream.then_some(side),
-        downstream: is_downstream.then_some(side),
-    })
-}
-
-/// `None` if the link or the channel is not one of this domain's.
-fn side(local: &Local, peers: &Peers, peer: PeerId, orphan: &Orphan) -> Option<Side> {
-    let own = local.outline.grid;
-    let counts = RegeneratorCounts {
-        whole: orphan.regenerators,
-        downstream: orphan.regenerators_downstream,
-    };
-    let mut side = Side {
-        peer,
-        link: peers[peer].link_named(&orphan.link)?,
-        channel: Channel {
-            first: orphan.first,
-            width: orphan.query.width,
-        },
-        foreign_mhz: None,
-        regenerators: peers[peer].has(Capability::Regeneration).then_some(counts),
-    };
-    let Some(theirs) = peers[peer].unlike_grid() else {
-        let end = usize::from(orphan.first) + usize::from(orphan.query.width);
-        return (end <= usize::from(own.slots)).then_some(side);
-    };
-    let centre = orphan
-        .foreign_mhz
-        .unwrap_or(theirs.centre_mhz(side.channel));
-    if let Some(channel) = own.passband(centre, orphan.query.signal_mhz_on(theirs)) {
-        side.channel = channel;
-    } else {
-        let translation = orphan.query.translation(theirs, own)?;
-        side.foreign_mhz = Some(centre);
-        side.channel = Channel {
-            first: translation.slot(orphan.first)?,
-            width: translation.to.width,
-        };
-    }
-    Some(side)
 }

@@ -7,7 +7,7 @@ use rand::RngExt;
 use smallvec::SmallVec;
 
 use super::state::{KeyedRegeneration, KeyedSegment, SentVspt};
-use super::unlike_grids::{may_book_stand_ins, note_foreign_exit, stand_ins_toward, ways_in};
+use super::unlike_grids::{may_book_stand_ins, note_foreign_exit, ways_in};
 use super::visit::{Asker, Origin, PortSlots, Visit};
 use super::{Context, RoundEnd, RoundResult, Searches};
 use crate::domain::border_view::BorderView;
@@ -177,7 +177,9 @@ impl Downstream {
             egresses: SmallVec::new(),
             keys: SmallVec::new(),
         };
-        let has_stand_ins = stand_ins_toward(cx.local, &cx.peers[peer], &visit.query).is_some();
+        let has_stand_ins = cx.peers[peer]
+            .stand_ins(cx.local.outline.grid, &visit.query)
+            .is_some();
         for class in &vspt.classes {
             let is_regenerated = has_stand_ins && !class.regenerates_entry;
             if is_regenerated && !may_book_stand_ins(cx.local, &visit.query) {

@@ -116,6 +116,9 @@ pub fn reason_to_drop(
         Some(_) if has_backtracked => {
             "by its earlier backtrack, no usable channel gets there within this round's limit"
         }
+        Some(_) if peer.unlike_grid().is_some() => {
+            "no channel of this width that its grid has too is free from the source to it"
+        }
         Some(_) => "no channel is free from the source to its border links and on them",
         None if !peer.is_up() => "its session is down",
         None if !peer.has_open_link() => "no link to it is up",

@@ -8,7 +8,7 @@ use crate::domain::{Need, Quality};
 use crate::federation::connection::Connection;
 use crate::federation::model::{Path, PathKey, PeerId, Regeneration, Violation};
 use crate::federation::wire::message::Reserve;
-use crate::spectrum::{Channel, Translation};
+use crate::spectrum::{Channel, Meeting, Translation};
 
 /// A connection that is yet to take its channel.
 pub struct Expanded {
@@ -104,6 +104,11 @@ fn tune(
             .tune(segment, path.channel, &own.leaving, &need, cx.random)
     {
         return None;
+    }
+    if let Some(translation) = translation
+        && translation.meeting == Meeting::StandIn
+    {
+        path.regenerated.as_mut()?.upstream_width = Some(translation.from.width);
     }
     if own.enters_on_stand_in {
         note_foreign_entry(*translation?, path)?;

@@ -20,7 +20,7 @@ impl Searches {
         cx: &mut Context<impl BorderView>,
         asker: Asker,
         visit: &mut Visit,
-        outcome: Result<Vspt, Cause>,
+        mut outcome: Result<Vspt, Cause>,
     ) {
         let mut bounds = None;
         if outcome
@@ -35,6 +35,11 @@ impl Searches {
         if cx.local.spreading == Spreading::Replies {
             let (rib, routing) = &mut cx.routing();
             hints = rib.hints_for(routing, asker.peer, visit.destination());
+        }
+        if matches!(outcome, Err(Cause::NoRegenerator))
+            && !cx.peers[asker.peer].has(Capability::Regeneration)
+        {
+            outcome = Err(Cause::NoWavelength);
         }
         let mut reply = Reply {
             remedies: visit.remedies.known_to(cx.peers[asker.peer].capabilities()),

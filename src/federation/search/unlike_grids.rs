@@ -50,16 +50,9 @@ impl Passage {
     }
 }
 
-/// The translation toward a neighbour that shares no channel for this query.
-#[inline]
-pub fn stand_ins_toward(local: &Local, peer: &Peer, query: &Query) -> Option<Translation> {
-    let translation = query.translation(local.outline.grid, peer.unlike_grid()?)?;
-    (translation.meeting == Meeting::StandIn).then_some(translation)
-}
-
 /// For a path that leaves on a stand-in. `None` if the peer's session has ended since.
 pub fn note_foreign_exit<V>(cx: &Context<V>, peer: PeerId, path: &mut Path) -> Option<()> {
-    let translation = stand_ins_toward(cx.local, &cx.peers[peer], &path.query)?;
+    let translation = cx.peers[peer].stand_ins(cx.local.outline.grid, &path.query)?;
     let centre = foreign_mhz(translation, path.leaving().first)?;
     path.regenerated.as_mut()?.foreign_exit_mhz = Some(centre);
     Some(())

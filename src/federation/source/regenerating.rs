@@ -94,10 +94,9 @@ impl OpenRequest {
         };
         let mode = self.mode;
         let best = Candidate { found, mode, until };
-        self.begin(Step::Improving(Box::new(best)), mode);
-        if self.may_widen() {
-            self.is_widened = true;
-        } else if is_only_chain {
+        self.step = Step::Improving(Box::new(best));
+        self.earlier_backtracks = self.backtracks;
+        if is_only_chain {
             // BRPC has found the fewest for this mode.
             return self.on_mode_failed(Cause::NoRegenerator);
         }
@@ -107,10 +106,14 @@ impl OpenRequest {
     /// A wider mode asks less of the path, and has a search of its own. Only the last mode's cause
     /// is given.
     pub fn on_mode_failed(&mut self, cause: Cause) -> Outcome {
-        if !self.has_next_mode() {
+        if self.has_next_mode() {
+            self.mode += 1;
+        } else if self.may_widen() {
+            self.is_widened = true;
+            self.mode = 0;
+        } else {
             return self.end_step(cause);
         }
-        self.mode += 1;
         self.earlier_backtracks = self.backtracks;
         Outcome::SearchAgain
     }
@@ -122,11 +125,6 @@ impl OpenRequest {
 
     pub fn end_step(&mut self, cause: Cause) -> Outcome {
         match std::mem::replace(&mut self.step, Step::Regenerating) {
-            step @ (Step::Transparent | Step::Regenerating) if self.may_widen() => {
-                self.is_widened = true;
-                self.begin(step, 0);
-                Outcome::SearchAgain
-            }
             Step::Transparent if self.may_regenerate() => {
                 self.begin(Step::Regenerating, 0);
                 Outcome::SearchAgain

@@ -164,9 +164,10 @@ impl OpenRequest {
         self.mode + 1 < modes
     }
 
-    /// Each step and each mode has a budget of backtracks of its own.
+    /// Each step, width and mode has a budget of backtracks of its own.
     pub fn begin(&mut self, step: Step, mode: usize) {
         self.step = step;
+        self.is_widened = false;
         self.mode = mode;
         self.earlier_backtracks = self.backtracks;
     }

@@ -9,7 +9,7 @@ use super::message::{
     Advert, AdvertisedRoute, Checkpoint, Class, DeadEnd, DeadEndBounds, Distances, Hello,
     Inventory, LinkSlots, LostHop, MAX_CLASSES, MAX_DEAD_ENDS, MAX_LOST_HOPS, MAX_ORPHANS,
     MOST_STEPS, Message, Orphan, Orphans, Progress, Regeneration, Remedies, Reply, Reserve, Routes,
-    Search, Vspt,
+    Search, StandIn, Vspt,
 };
 use super::pb::{self, envelope::Body, reply::Outcome, working::Work};
 use super::tree_message::{Join, Joined, TreeMessage};
@@ -133,7 +133,13 @@ fn orphan(orphan: pb::Orphan) -> Option<Orphan> {
         first: orphan.first_slot.try_into().ok()?,
         regenerators: orphan.regenerators.try_into().ok()?,
         regenerators_downstream: orphan.regenerators_downstream.try_into().ok()?,
-        foreign_mhz: orphan.centre_mhz.map(u64::from),
+        stand_in: match orphan.stand_in {
+            Some(stand_in) => Some(StandIn {
+                upstream_width: width(stand_in.upstream_width)?,
+                is_at_sender: stand_in.at_sender,
+            }),
+            None => None,
+        },
     })
 }
 

@@ -123,7 +123,10 @@ fn orphans(orphans: &Orphans) -> pb::Orphans {
         first_slot: orphan.first.into(),
         regenerators: orphan.regenerators.into(),
         regenerators_downstream: orphan.regenerators_downstream.into(),
-        centre_mhz: orphan.foreign_mhz.and_then(|mhz| mhz.try_into().ok()),
+        stand_in: orphan.stand_in.map(|stand_in| pb::StandIn {
+            upstream_width: stand_in.upstream_width.into(),
+            at_sender: stand_in.is_at_sender,
+        }),
     });
     pb::Orphans {
         orphans: page.collect(),

@@ -121,8 +121,16 @@ pub struct Orphan {
     pub regenerators: u8,
     /// Those of them that lie downstream of the link.
     pub regenerators_downstream: u8,
-    /// If the link is lit on the receiver's grid, and `first` is a stand-in: the centre frequency.
-    pub foreign_mhz: Option<u64>,
+    /// `None` unless the two grids have no channel in common for it.
+    pub stand_in: Option<StandIn>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StandIn {
+    /// In slots of the upstream domain. It decides which channels stand for which.
+    pub upstream_width: u16,
+    /// The sender's channel is the stand-in, and not the receiver's.
+    pub is_at_sender: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

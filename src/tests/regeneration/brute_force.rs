@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rand::{RngExt, SeedableRng};
 
+use super::with_reach;
 use crate::domain::Quality;
 use crate::federation::{Mode, PathOptions, Query, Random, Rate};
 use crate::sim::faults::random_topology;
@@ -106,20 +107,6 @@ impl Chain {
     }
 }
 
-fn short_reach() -> PathOptions {
-    let mode = Mode {
-        name: "short".parse().unwrap(),
-        rate_gbps: 100.0,
-        width_ghz: 50.0,
-        min_gsnr_db: None,
-        reach_km: Some(REACH_KM),
-    };
-    PathOptions {
-        rate: Rate::new(100.0, &[mode], Grid::default(), &Optics::default()).ok(),
-        ..PathOptions::default()
-    }
-}
-
 fn random_net(random: &mut Random) -> Net {
     let topology = random_topology(random, DOMAINS).unwrap();
     Net::new(&topology, SLOTS, |settings| {
@@ -159,7 +146,7 @@ fn no_placement_on_the_chain_has_fewer_regenerators() {
                 via: via.clone(),
                 ..query(&format!("{}/a", via[0]), &format!("{}/b", via[last]))
             };
-            let found = net.create_by(query, short_reach());
+            let found = net.create_by(query, with_reach(REACH_KM));
             let found = found.ok().map(|lightpath| lightpath.path.regenerators());
             assert_eq!(found, fewest, "seed {seed}, by {via:?}");
             *counts.entry(found.map(|count| count.min(3))).or_insert(0) += 1;

@@ -1,6 +1,6 @@
 //! Regenerators across domains: where they go, who may have them, and what outlasts a fault.
 
-use super::{ONE_LINK_DB, at_most, demanding, equip, equip_cores};
+use super::{ONE_LINK_DB, at_most, demanding, equip, equip_cores, with_reach};
 use crate::domain::{InUse, LinkState, Quality};
 use crate::federation::{
     Answer, Capabilities, Cause, Diversity, Mode, PathOptions, Query, Rate, ReconfigureError,
@@ -88,7 +88,7 @@ fn a_regenerator_changes_the_channel_within_its_tuning_range() {
         Ok([lightpath.first_slot(), at_the_end.channel.first])
     };
     assert_eq!(converted([0, 2].into_iter().collect()), Ok([0, 2]));
-    assert_eq!(converted(SlotSet::range(1, 4)), Err(Cause::NoWavelength));
+    assert_eq!(converted(SlotSet::range(1, 4)), Err(Cause::NoRegenerator));
 }
 
 #[test]
@@ -120,22 +120,11 @@ fn a_longer_chain_wins_if_it_takes_fewer_regenerators() {
 #[test]
 fn latency_is_limited_for_the_whole_and_reach_for_each_section() {
     let within = |max_latency_ms| {
-        let mode = Mode {
-            name: "short".parse().unwrap(),
-            rate_gbps: 400.0,
-            width_ghz: 50.0,
-            min_gsnr_db: None,
-            reach_km: Some(1100.0),
-        };
-        let options = PathOptions {
-            rate: Rate::new(400.0, &[mode], Grid::default(), &Optics::default()).ok(),
-            ..PathOptions::default()
-        };
         let query = Query {
             limit: Quality::limit(None, Some(max_latency_ms)),
             ..query("a/core", "d/core")
         };
-        let lightpath = line_with_pools("b c", 1).create_by(query, options)?;
+        let lightpath = line_with_pools("b c", 1).create_by(query, with_reach(1100.0))?;
         Ok(lightpath.path.regenerators())
     };
     // 3,000 km take 14.7 ms.

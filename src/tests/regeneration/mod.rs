@@ -9,9 +9,10 @@ use std::sync::Arc;
 
 use super::net::{Lightpath, Net, query};
 use crate::domain::Quality;
-use crate::federation::{Cause, PathOptions, PathRequest, Query, Settings};
+use crate::federation::{Cause, Mode, PathOptions, PathRequest, Query, Rate, Settings};
 use crate::service::Command;
-use crate::topology::Pool;
+use crate::spectrum::Grid;
+use crate::topology::{Optics, Pool};
 
 /// With these spans and this band, light gets over one link of 1,000 km with this, and not over two.
 const ONE_LINK_DB: f64 = 16.0;
@@ -47,6 +48,21 @@ fn demanding(source: &str, destination: &str) -> Query {
 fn at_most(regenerators: u8) -> PathOptions {
     PathOptions {
         max_regenerators: Some(regenerators),
+        ..PathOptions::default()
+    }
+}
+
+/// A rate whose only mode has this reach.
+fn with_reach(km: f64) -> PathOptions {
+    let mode = Mode {
+        name: "short".parse().unwrap(),
+        rate_gbps: 100.0,
+        width_ghz: 50.0,
+        min_gsnr_db: None,
+        reach_km: Some(km),
+    };
+    PathOptions {
+        rate: Rate::new(100.0, &[mode], Grid::default(), &Optics::default()).ok(),
         ..PathOptions::default()
     }
 }

@@ -1,10 +1,10 @@
 //! Regenerators inside one domain.
 
-use super::{demanding, equip};
-use crate::domain::{Algorithm, LinkState};
-use crate::federation::{Cause, LightpathId, Query, Settings};
+use super::{demanding, equip, with_reach};
+use crate::domain::{Algorithm, LinkState, Quality};
+use crate::federation::{Cause, Change, LightpathId, Query, Settings};
 use crate::spectrum::{Direction, SlotSet};
-use crate::tests::net::{Net, one_domain};
+use crate::tests::net::{Net, one_domain, query};
 use crate::topology::Pool;
 
 fn with_pools_at(edges: &str, slots: u16, nodes: &str, adjust: fn(&mut Settings)) -> Net {
@@ -75,6 +75,26 @@ fn the_first_section_leaves_the_only_channel_of_the_second_alone() {
     });
     let lightpath = net.create_with(demanding("one/a", "one/z")).unwrap();
     assert_eq!(sections(&net, lightpath.id), "a m p on 1, p m z on 0");
+}
+
+#[test]
+fn a_repaired_section_may_use_its_whole_reach_but_not_more_latency_than_is_left() {
+    let is_repaired_within = |max_latency_ms| {
+        let edges = "a b 1000, b z 900, b x 500, x z 500";
+        let mut net = with_pools_at(edges, 2, "b", |_| {});
+        let query = Query {
+            limit: Quality::limit(None, max_latency_ms),
+            ..query("one/a", "one/z")
+        };
+        let lightpath = net.create_by(query, with_reach(1100.0)).unwrap();
+        net.set_link("one", "b-z", LinkState::Down);
+        let history = net.report("one", lightpath.id).unwrap().history;
+        history.entries()[1].1 == Change::Repaired
+    };
+    // 2,000 km take 9.8 ms.
+    assert!(is_repaired_within(None));
+    assert!(is_repaired_within(Some(9.9)));
+    assert!(!is_repaired_within(Some(9.7)));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Neighbours whose grids differ.
 
-use super::{at_most, equip_cores};
+use super::{at_most, demanding, equip_cores};
 use crate::federation::{Answer, Capabilities, Cause, Hello, LightpathId, Query};
 use crate::service::{Command, Refusal};
 use crate::spectrum::Grid;
@@ -125,6 +125,50 @@ fn a_forgotten_lightpath_is_kept_on_the_frequencies_that_it_had() {
     assert_eq!(entering(&net, "d1", lightpath.id), before);
     assert_eq!(net.regenerators_in_use("d1"), 1);
     net.assert_promises();
+}
+
+#[test]
+fn every_forgotten_stand_in_is_found_again_whichever_side_has_it_or_forgets() {
+    let narrow = grid(8, 12_500, 192_100);
+    for grids in [[narrow, L_BAND], [L_BAND, narrow]] {
+        for [pool, forgetful] in [["d0", "d0"], ["d0", "d1"], ["d1", "d0"], ["d1", "d1"]] {
+            let mut net = line(&grids, pool);
+            let site = net.at(forgetful);
+            let empty = net.federation.disk(site).snapshot();
+            let lightpaths = fill(&mut net, 0, 1);
+            let border = |net: &Net| {
+                let fibres = net.pce(forgetful).domain().fibres();
+                let border = fibres.filter(|fibre| fibre.border);
+                border.map(|fibre| fibre.used).collect::<Vec<_>>()
+            };
+            let before = border(&net);
+            net.crash(forgetful);
+            net.federation.revert_disk(site, empty);
+            net.heal();
+            for lightpath in &lightpaths {
+                let ticket = net.ask(forgetful, Command::Keep(lightpath.id));
+                assert!(matches!(net.answer(ticket), Answer::Stored));
+            }
+            assert_eq!(border(&net), before);
+            assert_eq!(net.regenerators_in_use(pool) as usize, lightpaths.len());
+            net.assert_promises();
+        }
+    }
+}
+
+#[test]
+fn a_fixed_grid_beside_the_chain_does_not_widen_a_regenerated_lightpath() {
+    let mut net = Net::with("a b 1000, b c 1000, b z 10, z c 9000", 1, |settings| {
+        let is_beside = settings.domain.as_str() == "z";
+        settings.network.grid = if is_beside { USUAL } else { FLEXIBLE };
+        equip_cores(settings, "b", 1);
+    });
+    let query = Query {
+        width: 4,
+        ..demanding("a/core", "c/core")
+    };
+    let path = net.create_with(query).unwrap().path;
+    assert_eq!((path.regenerators(), path.channel.width), (1, 4));
 }
 
 #[test]
