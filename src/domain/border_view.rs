@@ -7,7 +7,7 @@
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 
-use super::regeneration::{Allowance, Arrivals, LaterSections, Margins};
+use super::regeneration::{Arrivals, LaterSections, Margins, RegeneratorAllowance};
 use super::segment::Light;
 use super::{
     Crossing, Egress, LinkId, LinkState, Need, Port, Quality, Restrictions, Segment, SegmentError,
@@ -53,7 +53,7 @@ pub trait BorderView {
     fn spread(
         &self,
         need: &Need,
-        allowance: &Allowance,
+        allowance: &RegeneratorAllowance,
         from: &[(Port, SlotSet)],
         entering: &Arrivals,
         to: &mut [(Port, SlotSet)],

@@ -16,7 +16,7 @@ pub struct Egress {
     pub later: LaterSections,
     pub slots: SlotSet,
     /// The light must leave from a regenerator on the site of the port.
-    pub is_regenerated: bool,
+    pub must_regenerate: bool,
 }
 
 /// The cheapest way across the domain for a class of slots.
@@ -53,7 +53,7 @@ impl Egress {
             quality: Quality::default(),
             later: LaterSections::default(),
             slots,
-            is_regenerated: false,
+            must_regenerate: false,
         }
     }
 }

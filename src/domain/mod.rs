@@ -45,7 +45,9 @@ pub use need::Need;
 pub use operations::{BudgetRow, MissingData, PartKind, Stop};
 pub use policy::{Algorithm, Assignment, MOST_PATHS, Metric, Routing, any_slot};
 pub use quality::Quality;
-pub use regeneration::{Allowance, Arrivals, LaterSections, Level, MOST_LEVELS, Margins, Pools};
+pub use regeneration::{
+    Arrivals, LaterSections, Level, MOST_LEVELS, Margins, Pools, RegeneratorAllowance,
+};
 pub use restrictions::Restrictions;
 pub use segment::{Light, Section, Segment};
 pub use segment_record::SegmentRecord;

@@ -2,7 +2,7 @@
 
 use super::ids::{LinkId, NodeId};
 use super::quality::Quality;
-use super::regeneration::Allowance;
+use super::regeneration::RegeneratorAllowance;
 use crate::spectrum::Direction;
 
 /// A set of slots that is computed for a need holds the first slots of the channels that meet it.
@@ -14,7 +14,7 @@ pub struct Need {
     /// On the noise and the latency from here to the destination, or to the first regenerator.
     pub limit: Quality,
     /// `None` for transparent light.
-    pub regeneration: Option<Box<Allowance>>,
+    pub regeneration: Option<Box<RegeneratorAllowance>>,
     /// The links that the lightpath must keep off, sorted.
     barred: Vec<LinkId>,
     /// The nodes that it must pass, in order.

@@ -14,7 +14,7 @@ pub const MOST_LEVELS: usize = 8;
 
 /// What a lightpath may do with regenerators, from this domain to its destination.
 #[derive(Clone, Debug)]
-pub struct Allowance {
+pub struct RegeneratorAllowance {
     /// How many it may take, here and downstream together.
     pub most: u8,
     /// How many of them lie in this domain.
@@ -77,7 +77,7 @@ pub struct Arrivals {
     pub latency: u32,
 }
 
-impl Allowance {
+impl RegeneratorAllowance {
     /// As many as `most` anywhere, for a lightpath that starts here.
     pub fn new(most: u8, section_limit: Quality, max_latency: u32, mode: Option<Name>) -> Self {
         Self {

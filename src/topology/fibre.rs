@@ -22,7 +22,7 @@ pub struct Fibre {
     /// The ROADMs at the ends of the same two ways.
     pub line_ends: [Option<Box<LineEnds>>; 2],
     /// Of a border link: this domain regenerates all its light, at the link's site.
-    pub is_regenerated: bool,
+    pub must_regenerate: bool,
 }
 
 impl Fibre {
@@ -36,7 +36,7 @@ impl Fibre {
             risk_groups: Vec::new(),
             barred: SlotSet::EMPTY,
             spans: Default::default(),
-            is_regenerated: false,
+            must_regenerate: false,
         }
     }
 

@@ -14,8 +14,7 @@ use crate::domain::ids::{LinkId, Port};
 use crate::domain::link_state::{LinkState, Reporter};
 use crate::domain::need::Need;
 use crate::domain::policy::any_slot;
-use crate::domain::quality::Quality;
-use crate::domain::regeneration::{Allowance, Arrivals, Margins};
+use crate::domain::regeneration::{Arrivals, Margins, RegeneratorAllowance};
 use crate::domain::segment::{Light, Segment};
 use crate::domain::segment_record::SegmentRecord;
 use crate::spectrum::{Channel, Direction, SlotSet};
@@ -91,7 +90,7 @@ impl BorderView for Domain {
     fn spread(
         &self,
         need: &Need,
-        allowance: &Allowance,
+        allowance: &RegeneratorAllowance,
         from: &[(Port, SlotSet)],
         entering: &Arrivals,
         to: &mut [(Port, SlotSet)],

@@ -44,9 +44,9 @@ impl Domain {
 
     /// Whether the light is transparent, and would have to pass a link that is regenerated.
     fn lacks_regeneration(&self, need: &Need, from: &[(Port, SlotSet)], to: Port) -> bool {
-        let is_regenerated = |(port, _): &(Port, SlotSet)| self.ted.is_regenerated(*port);
+        let must_regenerate = |(port, _): &(Port, SlotSet)| self.ted.must_regenerate(*port);
         need.regeneration.is_none()
-            && (self.ted.is_regenerated(to) || from.iter().all(is_regenerated))
+            && (self.ted.must_regenerate(to) || from.iter().all(must_regenerate))
     }
 
     /// Whether other links that are in service join the two ends of an interior link.

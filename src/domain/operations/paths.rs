@@ -9,7 +9,7 @@ use crate::domain::ids::{LinkId, Port};
 use crate::domain::need::Need;
 use crate::domain::policy::{Assignment, any_slot};
 use crate::domain::quality::Quality;
-use crate::domain::regeneration::Allowance;
+use crate::domain::regeneration::RegeneratorAllowance;
 use crate::domain::routing::{Question, Router, fewest_links};
 use crate::domain::segment::Segment;
 use crate::spectrum::{Channel, Direction, Slot, SlotSet};
@@ -20,7 +20,7 @@ impl Domain {
     /// transparent light.
     #[inline(always)]
     pub fn free(&self, link: LinkId, way: Way, need: &Need) -> SlotSet {
-        if self.ted.is_regenerated(Port::Border(link)) && need.regeneration.is_none() {
+        if self.ted.must_regenerate(Port::Border(link)) && need.regeneration.is_none() {
             return SlotSet::EMPTY;
         }
         self.ted.free(Hop { link, way }, need)
@@ -113,7 +113,8 @@ impl Domain {
         to: &[Port],
         counts: &mut [Option<u32>],
     ) {
-        let allowance = Allowance::new(u8::MAX, Quality::ANY, Quality::ANY.latency, None);
+        let allowance =
+            RegeneratorAllowance::new(u8::MAX, Quality::ANY, Quality::ANY.latency, None);
         let pools = self.pools_for(need, &allowance);
         let mut need = need.clone();
         need.fewest_hops = true;

@@ -9,7 +9,7 @@ use crate::domain::ids::{NodeId, Port};
 use crate::domain::link_state::LinkState;
 use crate::domain::need::Need;
 use crate::domain::quality::Quality;
-use crate::domain::regeneration::{Allowance, Arrivals, Margins, Pools};
+use crate::domain::regeneration::{Arrivals, Margins, Pools, RegeneratorAllowance};
 use crate::domain::routing::{Spread, tuning};
 use crate::domain::segment::{Light, Section, Segment};
 use crate::spectrum::{Channel, Direction, SlotSet};
@@ -22,14 +22,14 @@ impl Domain {
     }
 
     /// Whether the operator lets no transparent light pass a port.
-    pub fn is_regenerated(&self, port: Port) -> bool {
-        self.ted.is_regenerated(port)
+    pub fn must_regenerate(&self, port: Port) -> bool {
+        self.ted.must_regenerate(port)
     }
 
     /// The pools that a lightpath may count on. One that must pass chosen nodes has none, since
     /// each section is routed by itself.
     #[cold]
-    pub(super) fn pools_for(&self, need: &Need, allowance: &Allowance) -> Vec<NodeId> {
+    pub(super) fn pools_for(&self, need: &Need, allowance: &RegeneratorAllowance) -> Vec<NodeId> {
         let is_of_use = |node: &NodeId| {
             let pool = &self.ted.node(*node).regenerators;
             let is_free = self.regenerators.free(&self.ted, *node) > 0;
@@ -49,7 +49,7 @@ impl Domain {
     pub fn spread(
         &self,
         need: &Need,
-        allowance: &Allowance,
+        allowance: &RegeneratorAllowance,
         from: &[(Port, SlotSet)],
         entering: &Arrivals,
         to: &mut [(Port, SlotSet)],

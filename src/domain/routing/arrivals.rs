@@ -8,13 +8,13 @@ use std::collections::VecDeque;
 use crate::domain::ids::{NodeId, Port};
 use crate::domain::need::Need;
 use crate::domain::quality::Quality;
-use crate::domain::regeneration::{Allowance, Arrivals, Level};
+use crate::domain::regeneration::{Arrivals, Level, RegeneratorAllowance};
 use crate::domain::ted::Ted;
 use crate::spectrum::SlotSet;
 
 /// The best of all the light that has got to one place.
 #[derive(Clone, PartialEq)]
-struct Light {
+struct BestLight {
     /// Since its last regenerator.
     spent: Quality,
     /// Since it entered the domain.
@@ -25,15 +25,15 @@ struct Light {
 pub struct Spread<'a> {
     ted: &'a Ted,
     need: &'a Need,
-    allowance: &'a Allowance,
+    allowance: &'a RegeneratorAllowance,
     /// By node.
-    reached: Vec<Option<Light>>,
+    reached: Vec<Option<BestLight>>,
     /// The nodes whose light has become better.
     queue: VecDeque<NodeId>,
 }
 
 impl<'a> Spread<'a> {
-    pub fn new(ted: &'a Ted, need: &'a Need, allowance: &'a Allowance) -> Self {
+    pub fn new(ted: &'a Ted, need: &'a Need, allowance: &'a RegeneratorAllowance) -> Self {
         Self {
             ted,
             need,
@@ -86,7 +86,7 @@ impl<'a> Spread<'a> {
     }
 
     fn enter(&mut self, from: &[(Port, SlotSet)], level: &Level) {
-        let light = Light {
+        let light = BestLight {
             spent: level.spent,
             latency: 0,
             slots: level.slots.clone(),
@@ -106,7 +106,7 @@ impl<'a> Spread<'a> {
             let slots = self.ted.regenerator_slots(node, self.need);
             let pool = (port, slots);
             if let Some(dropped) = self.leave_by(&pool) {
-                let light = Light {
+                let light = BestLight {
                     spent: Quality::default(),
                     latency: dropped.latency,
                     slots: pool.1.clone(),
@@ -134,7 +134,7 @@ impl<'a> Spread<'a> {
         }
     }
 
-    fn arrive(&mut self, node: NodeId, light: Light) {
+    fn arrive(&mut self, node: NodeId, light: BestLight) {
         let known = &mut self.reached[node.index()];
         let best = match known {
             Some(known) => known.best(&light),
@@ -146,7 +146,7 @@ impl<'a> Spread<'a> {
         }
     }
 
-    fn leave_by(&self, (port, slots): &(Port, SlotSet)) -> Option<Light> {
+    fn leave_by(&self, (port, slots): &(Port, SlotSet)) -> Option<BestLight> {
         let light = self.reached[self.ted.node_at(*port).index()].as_ref()?;
         let quality = self.ted.exit_quality(*port, self.need.direction);
         self.pass(light, quality, slots)
@@ -154,9 +154,9 @@ impl<'a> Spread<'a> {
 
     /// The light after a stretch that has these slots. `None` if none gets through within the
     /// limits.
-    fn pass(&self, light: &Light, stretch: Quality, slots: &SlotSet) -> Option<Light> {
+    fn pass(&self, light: &BestLight, stretch: Quality, slots: &SlotSet) -> Option<BestLight> {
         let limit = self.allowance.section_limit;
-        let mut after = Light {
+        let mut after = BestLight {
             spent: (light.spent + stretch).under(limit),
             latency: 0,
             slots: &light.slots & slots,
@@ -169,7 +169,7 @@ impl<'a> Spread<'a> {
     }
 }
 
-impl Light {
+impl BestLight {
     fn best(&self, other: &Self) -> Self {
         let mut slots = self.slots.clone();
         slots |= &other.slots;

@@ -25,7 +25,7 @@ pub use question::Question;
 use super::crossing::{Crossing, Wanted};
 use super::ids::{LinkId, NodeId, Port};
 use super::need::Need;
-use super::regeneration::Allowance;
+use super::regeneration::RegeneratorAllowance;
 use super::ted::Ted;
 use crate::spectrum::SlotSet;
 use astar::AStar;
@@ -117,7 +117,7 @@ impl Router {
     pub fn fewest_regenerators(
         &mut self,
         question: &Question,
-        allowance: &Allowance,
+        allowance: &RegeneratorAllowance,
         pools: &[NodeId],
         wanted: Wanted,
     ) -> &[Crossing] {

@@ -11,7 +11,7 @@ use super::tuning;
 use crate::domain::crossing::{Crossing, Egress, Wanted};
 use crate::domain::ids::{NodeId, Port};
 use crate::domain::need::Need;
-use crate::domain::regeneration::Allowance;
+use crate::domain::regeneration::RegeneratorAllowance;
 use crate::domain::segment::Segment;
 use crate::spectrum::{Channel, SlotSet};
 
@@ -55,7 +55,7 @@ struct Score {
 
 struct Search<'a, F> {
     question: Question<'a>,
-    allowance: &'a Allowance,
+    allowance: &'a RegeneratorAllowance,
     pools: &'a [NodeId],
     /// The transparent search.
     cheapest: F,
@@ -70,7 +70,7 @@ struct Search<'a, F> {
 /// Fewest regenerators first, and then cheapest first. `pools` are those that it may use.
 pub fn cheapest(
     question: &Question,
-    allowance: &Allowance,
+    allowance: &RegeneratorAllowance,
     pools: &[NodeId],
     wanted: Wanted,
     transparent: impl FnMut(&Question) -> Vec<Crossing>,
@@ -102,7 +102,7 @@ pub fn cheapest(
     search.into_best(wanted)
 }
 
-fn exits(question: &Question, allowance: &Allowance) -> Vec<Tail> {
+fn exits(question: &Question, allowance: &RegeneratorAllowance) -> Vec<Tail> {
     let mut tails = Vec::new();
     for (to, egress) in question.to.iter().enumerate() {
         let later = egress.later;
@@ -111,7 +111,7 @@ fn exits(question: &Question, allowance: &Allowance) -> Vec<Tail> {
             && later.quality.latency <= allowance.max_latency
         {
             let mut start = egress.clone();
-            start.is_regenerated |= question.ted.is_regenerated(egress.port);
+            start.must_regenerate |= question.ted.must_regenerate(egress.port);
             let inside = None;
             tails.push(Tail { start, to, inside });
         }
@@ -134,17 +134,17 @@ impl<F: FnMut(&Question) -> Vec<Crossing>> Search<'_, F> {
             let key = (
                 later.regenerators,
                 latency,
-                tail.start.is_regenerated,
+                tail.start.must_regenerate,
                 apart,
             );
             groups.entry(key).or_default().push(tail);
         }
-        for ((regenerators, latency, is_regenerated, _), group) in groups {
+        for ((regenerators, latency, must_regenerate, _), group) in groups {
             let mut pools = Vec::new();
             if layer < *self.allowance.here.end() && regenerators < self.allowance.most {
                 pools.extend(self.pools.iter().copied().map(Start::Pool));
             }
-            if is_regenerated {
+            if must_regenerate {
                 self.add_sections(&pools, &group, latency, Reach::WithinSite);
                 continue;
             }
@@ -163,7 +163,7 @@ impl<F: FnMut(&Question) -> Vec<Crossing>> Search<'_, F> {
         let mut others = Vec::new();
         if layer >= *self.allowance.here.start() {
             for (position, (port, _)) in self.question.from.iter().enumerate() {
-                if self.allowance.regenerates_entry || self.question.ted.is_regenerated(*port) {
+                if self.allowance.regenerates_entry || self.question.ted.must_regenerate(*port) {
                     regenerated.push(Start::Entry(position));
                 } else {
                     others.push(Start::Entry(position));

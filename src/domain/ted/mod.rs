@@ -191,9 +191,9 @@ impl Ted {
 
     /// Whether the operator has all light that passes a port regenerated.
     #[inline]
-    pub fn is_regenerated(&self, port: Port) -> bool {
+    pub fn must_regenerate(&self, port: Port) -> bool {
         let link = port.border_link();
-        link.is_some_and(|link| self.link(link).fibre().is_regenerated)
+        link.is_some_and(|link| self.link(link).fibre().must_regenerate)
     }
 
     /// The same need, on the links within a site alone.

@@ -4,7 +4,7 @@ use super::reconcile::Inventory;
 use super::state::Connection;
 use super::{Connections, Context, News};
 use crate::domain::border_view::{BorderView, Pick};
-use crate::domain::{Allowance, Egress, Need, Pools, Port, Quality, Way};
+use crate::domain::{Egress, Need, Pools, Port, Quality, RegeneratorAllowance, Way};
 use crate::federation::journal::Durable;
 use crate::federation::model::{ConnectionId, Health, Path, PeerId, Regenerated, Violation};
 use crate::federation::peering::Amnesia;
@@ -157,13 +157,13 @@ fn place(
 }
 
 /// As many regenerators as it has here. Its mode is not known, so any pool may be the one.
-fn allowance(forgotten: &Forgotten) -> Option<Box<Allowance>> {
+fn allowance(forgotten: &Forgotten) -> Option<Box<RegeneratorAllowance>> {
     let here = forgotten.regenerators_here();
     let most = *here.end();
-    let allowance = Allowance {
+    let allowance = RegeneratorAllowance {
         here,
         pools: Pools::Unused,
-        ..Allowance::new(most, forgotten.query.limit, Quality::ANY.latency, None)
+        ..RegeneratorAllowance::new(most, forgotten.query.limit, Quality::ANY.latency, None)
     };
     (most > 0).then(|| Box::new(allowance))
 }

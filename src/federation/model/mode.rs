@@ -38,7 +38,7 @@ pub struct Rate {
     pub fits: Vec<Fit>,
     /// Those that would fail wherever one of `fits` does, unless a pool supports them and not that.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub spares: Vec<Fit>,
+    pub outdone: Vec<Fit>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -75,25 +75,29 @@ impl Rate {
         fits.sort_by_key(|fit| (fit.width, std::cmp::Reverse(fit.limit)));
         // A mode that is no narrower than the one before, and asks no less, would fail wherever
         // that one does.
-        let mut spares = fits.clone();
+        let mut outdone = fits.clone();
         fits.dedup_by(|later, earlier| later.limit.within(earlier.limit));
-        spares.retain(|spare| !fits.contains(spare));
+        outdone.retain(|other| !fits.contains(other));
         if fits.is_empty() {
             return Err(NoMode { gbps });
         }
-        Ok(Self { gbps, fits, spares })
+        Ok(Self {
+            gbps,
+            fits,
+            outdone,
+        })
     }
 
     /// For a federation with one grid, in which only a signal's slots count.
     pub fn in_whole_slots(mut self) -> Self {
-        for fit in self.fits.iter_mut().chain(&mut self.spares) {
+        for fit in self.fits.iter_mut().chain(&mut self.outdone) {
             fit.signal_mhz = None;
         }
         self
     }
 
-    /// The fits, and then the spares.
+    /// The fits, and then those that are outdone.
     pub fn modes(&self) -> impl Iterator<Item = &Fit> {
-        self.fits.iter().chain(&self.spares)
+        self.fits.iter().chain(&self.outdone)
     }
 }

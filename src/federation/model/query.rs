@@ -12,7 +12,8 @@ use crate::text::{DomainId, Endpoint};
 /// The most lightpaths that one can be diverse from.
 pub const MAX_DIVERSE: usize = 15;
 
-/// What a lightpath is asked to be. But for its width, it is the same in every domain. This is a stored format.
+/// What a lightpath is asked to be. But for its width, it is the same in every domain. This is a
+/// stored format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Query {
     pub source: Endpoint,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::capability::{Capabilities, Capability};
-use crate::domain::{Allowance, Arrivals, Pools, Quality};
+use crate::domain::{Arrivals, Pools, Quality, RegeneratorAllowance};
 use crate::text::Name;
 
 /// Lets a search use regenerators, and says how its light can have come so far.
@@ -47,15 +47,15 @@ pub struct Regenerated {
 
 impl Regeneration {
     /// For the domain that the search has come to. `limit` holds for each section.
-    pub fn allowance(&self, limit: Quality) -> Allowance {
+    pub fn allowance(&self, limit: Quality) -> RegeneratorAllowance {
         let mut latency_left = self.max_latency;
         if latency_left != Quality::ANY.latency {
             latency_left = latency_left.saturating_sub(self.arrivals.latency);
         }
         let most = self.arrivals.most_left();
-        Allowance {
+        RegeneratorAllowance {
             pools: self.pools,
-            ..Allowance::new(most, limit, latency_left, self.mode.clone())
+            ..RegeneratorAllowance::new(most, limit, latency_left, self.mode.clone())
         }
     }
 

@@ -1,19 +1,17 @@
 //! The table of forgotten lightpaths: filling it from what the neighbours send, and emptying it.
 
 use super::description::describe;
-use super::forgotten::{Forgotten, RegeneratorCounts, Side};
+use super::forgotten::Forgotten;
 use super::ledger::Standing;
 use super::{Context, Recovery};
 use crate::domain::border_view::Withheld;
 use crate::federation::local::Local;
 use crate::federation::model::{
-    Capability, ConnectionId, History, LightpathId, PathReport, PeerId, State, Violation, has_loop,
+    ConnectionId, History, LightpathId, PathReport, PeerId, State, Violation,
 };
 use crate::federation::output::Event;
 use crate::federation::peering::Peers;
 use crate::federation::wire::message::Orphan;
-use crate::spectrum::Channel;
-use std::sync::Arc;
 
 impl Recovery {
     /// A peer is about to describe its orphans afresh.

@@ -6,7 +6,7 @@ use super::visit::{Asker, Origin, PortSlots, Visit};
 use super::waiting::Waiting;
 use super::{Context, Searches};
 use crate::domain::border_view::BorderView;
-use crate::domain::{Allowance, Need, Pools, Port, Way};
+use crate::domain::{Need, Pools, Port, RegeneratorAllowance, Way};
 use crate::federation::model::{
     Capability, Cause, Chain, Evicted, LightpathId, MAX_CHAIN, PeerId, Query, Regeneration,
     Violation, has_loop,
@@ -227,7 +227,7 @@ fn allowance(
     peer: PeerId,
     regeneration: &Regeneration,
     query: &Query,
-) -> Box<Allowance> {
+) -> Box<RegeneratorAllowance> {
     let mut allowance = regeneration.allowance(query.limit);
     if allowance.pools != Pools::Imagined {
         let by_policy = cx.connections.regenerators_left_for(cx.peers, peer);

@@ -181,8 +181,8 @@ impl Downstream {
             .stand_ins(cx.local.outline.grid, &visit.query)
             .is_some();
         for class in &vspt.classes {
-            let is_regenerated = has_stand_ins && !class.regenerates_entry;
-            if is_regenerated && !may_book_stand_ins(cx.local, &visit.query) {
+            let must_regenerate = has_stand_ins && !class.regenerates_entry;
+            if must_regenerate && !may_book_stand_ins(cx.local, &visit.query) {
                 continue;
             }
             let Some(link) = cx.peers[peer].link_named(&class.link) else {
@@ -194,7 +194,7 @@ impl Downstream {
                 cost: class.cost.saturating_add(cx.view.border_link(link).metric),
                 quality: class.quality,
                 later: class.later,
-                is_regenerated,
+                must_regenerate,
                 ..Egress::end(
                     port,
                     &class.slots & &cx.view.free(port, Way::Out, &visit.need),
@@ -241,7 +241,7 @@ impl Draft {
                     downstream: egress.later.regenerators,
                     leaving: egress.slots.clone(),
                     enters_on_stand_in: regenerates_entry,
-                    leaves_on_stand_in: egress.is_regenerated,
+                    leaves_on_stand_in: egress.must_regenerate,
                 })
             });
             self.segments.push(KeyedSegment {
@@ -318,8 +318,8 @@ fn choose_path(
         keys: None,
         segment: choice.segment,
     };
-    if egress.is_regenerated {
-        note_foreign_exit(cx, downstream.peer?, &mut path)?;
+    if egress.must_regenerate {
+        note_foreign_exit(cx.local, &cx.peers[downstream.peer?], &mut path)?;
     }
     Some(RoundResult::Found {
         connection: Box::new(Connection {

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::candidates::{CandidateExit, Neighbours};
 use super::state::SearchState;
-use super::unlike_grids::Passage;
+use super::unlike_grids::SharedChannels;
 use super::visit::{PortSlots, Visit};
 use crate::domain::border_view::BorderView;
 use crate::domain::{Port, Way};
@@ -152,12 +152,12 @@ impl Exits {
         first_link: usize,
     ) -> Option<Cause> {
         let theirs = peer.unlike_grid()?;
-        let passage = Passage::to(neighbours.local.outline.grid, theirs, visit);
+        let shared = SharedChannels::to(neighbours.local.outline.grid, theirs, visit);
         for (_, slots) in &mut self.links[first_link..] {
-            *slots &= &passage.slots;
+            *slots &= &shared.slots;
         }
-        self.remedies.add(passage.remedies);
-        passage.cause
+        self.remedies.add(shared.remedies);
+        shared.cause
     }
 
     #[inline]

@@ -114,7 +114,7 @@ fn tune(
         note_foreign_entry(*translation?, path)?;
     }
     if own.leaves_on_stand_in {
-        note_foreign_exit(cx, connection.downstream?, path)?;
+        note_foreign_exit(cx.local, &cx.peers[connection.downstream?], path)?;
     }
     Some(())
 }

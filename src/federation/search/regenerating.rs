@@ -5,7 +5,7 @@
 
 use super::visit::Visit;
 use crate::domain::border_view::BorderView;
-use crate::domain::{Allowance, Arrivals, Egress, Port, Quality};
+use crate::domain::{Arrivals, Egress, Port, Quality, RegeneratorAllowance};
 use crate::federation::model::Cause;
 use crate::spectrum::SlotSet;
 
@@ -43,7 +43,7 @@ impl Visit {
         let allowance = self.need.regeneration.as_deref()?;
         let allowance = match limits {
             Limits::Kept => allowance,
-            Limits::Lifted => &Allowance {
+            Limits::Lifted => &RegeneratorAllowance {
                 section_limit: Quality::ANY,
                 max_latency: Quality::ANY.latency,
                 ..allowance.clone()
@@ -67,7 +67,7 @@ impl Visit {
         if !has_spectrum && !egresses.is_empty() {
             return None;
         }
-        let needs_one = egresses.iter().all(|egress| egress.is_regenerated);
+        let needs_one = egresses.iter().all(|egress| egress.must_regenerate);
         if needs_one || self.query.limit.is_any() {
             return Some(Cause::NoRegenerator);
         }

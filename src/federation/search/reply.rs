@@ -7,7 +7,7 @@ use super::waiting::Waiting;
 use super::{Context, RoundEnd, Searches, explain};
 use crate::domain::Port;
 use crate::domain::border_view::BorderView;
-use crate::federation::model::{Cause, PeerId, Violation, has_loop};
+use crate::federation::model::{Capability, Cause, PeerId, Violation, has_loop};
 use crate::federation::peering::Peer;
 use crate::federation::scheme::Spreading;
 use crate::federation::wire::message::{Class, LinkSlots, Message, Reply, Vspt};

@@ -24,7 +24,7 @@ pub struct SearchState {
     /// The worst that any visit which sent slots on had spent.
     spent: Quality,
     /// Of the last visit, if its light could be regenerated.
-    headway: Option<Headway>,
+    room_left: Option<RoomLeft>,
     /// The slots that have gone out on each link in this round.
     sent: SmallVec<[(LinkId, SlotSet); 2]>,
     /// From each neighbour that is known to have backtracked. These outlast a round.
@@ -36,7 +36,7 @@ pub struct SearchState {
 
 /// How well off a visit is, beside the least that its present section has spent.
 #[derive(Clone, Copy)]
-struct Headway {
+struct RoomLeft {
     regenerators_left: u8,
     /// By the light that has that many left.
     spent: Quality,
@@ -107,9 +107,9 @@ impl SearchState {
     /// The same holds for a visit that has more regenerators left.
     #[inline]
     pub fn note_regeneration(&mut self, regeneration: Option<&Regeneration>) {
-        let headway = regeneration.map(Headway::of);
-        match (self.headway, headway) {
-            (Some(last), Some(new)) if new.is_ahead_of(last) => self.sent.clear(),
+        let room_left = regeneration.map(RoomLeft::of);
+        match (self.room_left, room_left) {
+            (Some(last), Some(new)) if new.is_more_than(last) => self.sent.clear(),
             // The earlier visit came through a PCE that knows no regenerators.
             (None, Some(_)) => {
                 self.sent.clear();
@@ -117,7 +117,7 @@ impl SearchState {
             }
             _ => {}
         }
-        self.headway = headway;
+        self.room_left = room_left;
     }
 
     /// The slots that were sent have not failed, although a domain upstream may have no use for the
@@ -164,7 +164,7 @@ impl SearchState {
     }
 }
 
-impl Headway {
+impl RoomLeft {
     /// With this many left, one more or less is taken to make no difference.
     const PLENTY: u8 = 64;
 
@@ -179,7 +179,7 @@ impl Headway {
         }
     }
 
-    fn is_ahead_of(self, other: Self) -> bool {
+    fn is_more_than(self, other: Self) -> bool {
         let has_as_many = self.regenerators_left == other.regenerators_left;
         self.regenerators_left > other.regenerators_left
             || (has_as_many && !other.spent.within(self.spent))

@@ -5,17 +5,16 @@
 
 use std::sync::Arc;
 
-use super::Context;
 use super::visit::{PortSlots, Visit};
 use crate::domain::Need;
 use crate::federation::local::Local;
-use crate::federation::model::{Cause, Path, PeerId, Query, Remedies};
+use crate::federation::model::{Cause, Path, Query, Remedies};
 use crate::federation::peering::Peer;
 use crate::federation::wire::message::{Reply, Search};
 use crate::spectrum::{Grid, Meeting, Slot, SlotSet, Translation};
 
 /// What can cross to a neighbour of another grid.
-pub struct Passage {
+pub struct SharedChannels {
     /// The channels, on this domain's grid.
     pub slots: SlotSet,
     /// What would let more cross.
@@ -24,35 +23,35 @@ pub struct Passage {
     pub cause: Option<Cause>,
 }
 
-impl Passage {
+impl SharedChannels {
     #[cold]
     pub fn to(own: Grid, theirs: Grid, visit: &Visit) -> Self {
-        let mut passage = Self {
+        let mut shared = Self {
             slots: SlotSet::EMPTY,
             remedies: Remedies::default(),
             cause: None,
         };
         let Some(translation) = visit.query.translation(own, theirs) else {
-            return passage;
+            return shared;
         };
         if translation.meeting == Meeting::StandIn {
-            passage.remedies = Remedies {
+            shared.remedies = Remedies {
                 regeneration: true,
                 odd_width: !own.centres_shared_with(theirs).is_empty(),
             };
             if visit.regeneration.is_none() {
-                passage.cause = Some(Cause::NoRegenerator);
-                return passage;
+                shared.cause = Some(Cause::NoRegenerator);
+                return shared;
             }
         }
-        passage.slots = translation.crossing();
-        passage
+        shared.slots = translation.crossing();
+        shared
     }
 }
 
 /// For a path that leaves on a stand-in. `None` if the peer's session has ended since.
-pub fn note_foreign_exit<V>(cx: &Context<V>, peer: PeerId, path: &mut Path) -> Option<()> {
-    let translation = cx.peers[peer].stand_ins(cx.local.outline.grid, &path.query)?;
+pub fn note_foreign_exit(local: &Local, peer: &Peer, path: &mut Path) -> Option<()> {
+    let translation = peer.stand_ins(local.outline.grid, &path.query)?;
     let centre = foreign_mhz(translation, path.leaving().first)?;
     path.regenerated.as_mut()?.foreign_exit_mhz = Some(centre);
     Some(())

@@ -1,8 +1,9 @@
 //! What this domain has asked for: its open requests, and the lightpaths that start in it.
 //!
 //! `accept` opens a request, and `attempts` takes it through rounds of search and a reservation.
-//! `regenerating` takes over where transparent light fails. `lightpaths` keeps the result, and `restoration` finds a new way when that breaks. The source
-//! neither searches nor reserves. Each step returns what should be done [`Next`].
+//! `regenerating` takes over where transparent light fails. `lightpaths` keeps the result, and
+//! `restoration` finds a new way when that breaks. The source neither searches nor reserves. Each
+//! step returns what should be done [`Next`].
 
 mod accept;
 mod attempts;

@@ -112,8 +112,8 @@ impl JoinRequest {
 
 /// Why a tree has no slot at any of these ports.
 pub fn cause_of_no_slot(host: &Host, mut ports: impl Iterator<Item = Port>) -> Cause {
-    let is_regenerated = |port| host.domain().is_regenerated(port);
-    if ports.next().is_some_and(is_regenerated) && ports.all(is_regenerated) {
+    let must_regenerate = |port| host.domain().must_regenerate(port);
+    if ports.next().is_some_and(must_regenerate) && ports.all(must_regenerate) {
         Cause::NoRegenerator
     } else {
         Cause::NoWavelength

@@ -134,7 +134,7 @@ fn add_pools(random: &mut Random, network: &mut Network) {
     }
     for border in &mut network.borders {
         let has_pool = network.nodes[border.node].regenerators.count > 0;
-        border.fibre.is_regenerated = has_pool && random.random_bool(0.15);
+        border.fibre.must_regenerate = has_pool && random.random_bool(0.15);
     }
 }
 

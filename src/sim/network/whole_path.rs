@@ -3,7 +3,9 @@
 use rand::SeedableRng;
 
 use crate::domain::border_view::Obstacle;
-use crate::domain::{Allowance, Domain, Egress, Need, Pools, Port, Quality, Segment, Wanted, Way};
+use crate::domain::{
+    Domain, Egress, Need, Pools, Port, Quality, RegeneratorAllowance, Segment, Wanted, Way,
+};
 use crate::federation::{Cause, PathRequest, Query, Random};
 use crate::spectrum::{Channel, Direction};
 
@@ -86,9 +88,9 @@ fn cause_with_regenerators(whole: &mut Domain, ends: [Port; 2], request: &PathRe
         return Cause::NoRegenerator;
     }
     let limit = std::mem::replace(&mut need.limit, Quality::ANY);
-    need.regeneration = Some(Box::new(Allowance {
+    need.regeneration = Some(Box::new(RegeneratorAllowance {
         pools: Pools::Imagined,
-        ..Allowance::new(u8::MAX, Quality::ANY, Quality::ANY.latency, None)
+        ..RegeneratorAllowance::new(u8::MAX, Quality::ANY, Quality::ANY.latency, None)
     }));
     if !limit.is_any() && find(whole, ends, &need).is_some() {
         return Cause::past(limit);
@@ -106,8 +108,9 @@ fn need_of(query: &Query) -> Need {
 fn regenerating_need(request: &PathRequest, mode: usize, most: u8, pools: Pools) -> Option<Need> {
     let mut need = need_of(&*request.attempt(mode)?);
     let max_latency = request.query.limit.latency;
-    let allowance = Allowance::new(most, need.limit, max_latency, request.mode_name(mode));
-    need.regeneration = Some(Box::new(Allowance { pools, ..allowance }));
+    let allowance =
+        RegeneratorAllowance::new(most, need.limit, max_latency, request.mode_name(mode));
+    need.regeneration = Some(Box::new(RegeneratorAllowance { pools, ..allowance }));
     Some(need)
 }
 

@@ -9,12 +9,12 @@ use rand::{RngExt, SeedableRng};
 
 use super::with_reach;
 use crate::domain::Quality;
-use crate::federation::{Mode, PathOptions, Query, Random, Rate};
+use crate::federation::{Query, Random};
 use crate::sim::faults::random_topology;
-use crate::spectrum::{Direction, Grid, Slot};
+use crate::spectrum::{Direction, Slot};
 use crate::tests::net::{Net, domains, query};
 use crate::text::DomainId;
-use crate::topology::{Optics, Pool};
+use crate::topology::Pool;
 
 const SLOTS: Slot = 3;
 const DOMAINS: usize = 4;

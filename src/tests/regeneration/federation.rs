@@ -190,7 +190,7 @@ fn a_border_that_is_regenerated_lets_no_transparent_light_pass() {
     let mut net = Net::with("a b 1, b c 1", 8, |settings| {
         equip_cores(settings, "b", 3);
         for border in &mut settings.network.borders {
-            border.fibre.is_regenerated = settings.domain.as_str() == "b";
+            border.fibre.must_regenerate = settings.domain.as_str() == "b";
         }
     });
     let transparent = net.create_by(query("a/core", "c/core"), at_most(0));

@@ -59,7 +59,7 @@ macro_rules! fibre_table {
                     barred: read_slots(file, &self.barred, slots)?,
                     spans: [out, back],
                     line_ends: [read_line(file, &self.line)?, read_line(file, &self.return_line)?],
-                    is_regenerated: false,
+                    must_regenerate: false,
                 })
             }
         }

@@ -231,7 +231,7 @@ fn read_borders(
             node: find_node(file, interior, name, &table.node)?,
             peer: peer.clone(),
             fibre: Fibre {
-                is_regenerated: table.regenerate.as_ref().is_some_and(|key| *key.get_ref()),
+                must_regenerate: table.regenerate.as_ref().is_some_and(|key| *key.get_ref()),
                 ..table.fibre(file, name.clone(), slots)?
             },
         });

@@ -91,7 +91,7 @@ pub fn write_fibre(table: &str, fibre: &Fibre, ends: [(&str, &str); 2]) -> Strin
     if !fibre.barred.is_empty() {
         out += &key("barred", list(fibre.barred.iter()));
     }
-    if fibre.is_regenerated {
+    if fibre.must_regenerate {
         out += &key("regenerate", true);
     }
     let [spans, return_spans] = &fibre.spans;

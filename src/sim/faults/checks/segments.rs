@@ -76,9 +76,9 @@ fn check_borders_are_regenerated(
     network: &Network,
     segments: &[ActiveSegment],
 ) -> Result<(), Misconduct> {
-    let is_regenerated = |link: &Option<Name>| {
+    let must_regenerate = |link: &Option<Name>| {
         let mut fibres = network.borders.iter().map(|border| &border.fibre);
-        fibres.any(|fibre| fibre.is_regenerated && Some(&fibre.name) == link.as_ref())
+        fibres.any(|fibre| fibre.must_regenerate && Some(&fibre.name) == link.as_ref())
     };
     for ActiveSegment {
         lightpath, record, ..
@@ -86,7 +86,7 @@ fn check_borders_are_regenerated(
     {
         let ends = [(&record.entry, 0), (&record.exit, record.links.len())];
         for (link, node) in ends {
-            if is_regenerated(link) && record.regenerators.iter().all(|own| own.node != node) {
+            if must_regenerate(link) && record.regenerators.iter().all(|own| own.node != node) {
                 return Err(Misconduct::NotRegenerated {
                     domain: pce.name().clone(),
                     lightpath: *lightpath,
