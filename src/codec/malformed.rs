@@ -12,6 +12,10 @@ pub enum Malformed {
     SubobjectLength,
     #[error("a subobject has the wrong length for its type")]
     SubobjectLengthForType,
+    #[error("a hop attribute is too short, or names no resource block")]
+    HopAttribute,
+    #[error("a set of resource blocks is inconsistent")]
+    ResourceBlockSet,
 
     // In PCEP.
     #[error("the version is not 1")]

@@ -1,10 +1,12 @@
 //! What the IETF protocols here share: bounded reading, TLVs, sets of labels, and the subobjects of
 //! a route.
 
+pub mod hop_attributes;
 mod label_set;
 mod malformed;
 mod protection;
 mod reader;
+pub mod resource_block;
 mod route;
 mod tlv;
 mod write;

@@ -6,6 +6,7 @@ use std::net::{IpAddr, Ipv4Addr};
 
 use serde::{Deserialize, Serialize};
 
+use super::hop_attributes::{self, REQUIRED};
 use super::malformed::Malformed;
 use super::reader::{Family, Reader};
 use super::write::{flag, octets};
@@ -99,6 +100,26 @@ impl Hop {
             length: if address.is_ipv4() { 32 } else { 128 },
             attribute,
         }
+    }
+
+    /// A Hop Attributes subobject (RFC 7570). It applies to the hop that comes before it.
+    pub fn attributes(body: Vec<u8>) -> Self {
+        let kind = subobject_type::HOP_ATTRIBUTES;
+        Self::Other { kind, body }
+    }
+
+    /// In an explicit route, this has the node before it regenerate the light (RFC 7689).
+    pub fn regenerator() -> Self {
+        Self::attributes(hop_attributes::with_pool(REQUIRED))
+    }
+
+    /// Whether it names a resource block, in an explicit or a recorded route.
+    pub fn is_regenerator(&self) -> bool {
+        let Self::Other { kind, body } = self else {
+            return false;
+        };
+        *kind == subobject_type::HOP_ATTRIBUTES
+            && hop_attributes::resource_blocks(body).is_ok_and(|blocks| !blocks.is_empty())
     }
 
     fn read(kind: u8, body: &[u8]) -> Result<Self, Malformed> {
@@ -214,6 +235,7 @@ impl fmt::Display for Hop {
             Self::Label { upstream, label } if *upstream => write!(f, "upstream label {label}"),
             Self::Label { label, .. } => write!(f, "label {label}"),
             Self::PathKey { key, pce } => write!(f, "path key {key} of PCE {pce}"),
+            Self::Other { .. } if self.is_regenerator() => f.write_str("regenerator"),
             Self::Other { kind, body } => {
                 let length = HEADER_LENGTH + body.len();
                 write!(f, "subobject of type {kind}, {length} bytes")

@@ -5,9 +5,8 @@ use std::net::Ipv4Addr;
 
 use super::codes::{PcepError, tlv};
 
-use crate::codec::{
-    Family, Hop, LabelSet, Malformed, Reader, Tlv, attribute, flag, subobject_type, words,
-};
+use crate::codec::hop_attributes::with_attribute;
+use crate::codec::{Family, Hop, LabelSet, Malformed, Reader, Tlv, attribute, flag, words};
 use crate::spectrum::Label;
 
 /// The methods of assignment in the Wavelength Selection TLV (RFC 7689).
@@ -101,21 +100,10 @@ pub fn allocation(router: Ipv4Addr, interface: u32, label: Label, mode: Assignme
     let flags = flag(EXPLICIT_LABEL, mode == AssignmentMode::ExplicitLabels);
     let link_type = u32::from(link_type::UNNUMBERED) << 24;
     let mut value = words(&[flags, link_type, router.to_bits(), interface]);
-    // A Label Set Field begins with its action and count, which are here a list of one.
-    value.extend(with_header(1, &label.to_bytes()));
-
-    // The subobject has two bytes of flags before its TLVs.
-    let mut body = vec![0, 0];
-    body.extend(with_header(tlv::WAVELENGTH_ALLOCATION, &value));
-    Hop::Other {
-        kind: subobject_type::HOP_ATTRIBUTES,
-        body,
-    }
-}
-
-/// Puts 16 bits and a length before a value. The length counts these four bytes, both in a Label
-/// Set Field and in an attribute TLV (RFC 5420).
-fn with_header(first: u16, value: &[u8]) -> Vec<u8> {
-    let length = 4 + value.len() as u16;
-    [&first.to_be_bytes(), &length.to_be_bytes(), value].concat()
+    // A Label Set Field begins with its action and count, which are here a list of one. Its length
+    // counts those too.
+    let label = label.to_bytes();
+    value.extend(words(&[1 << 16 | (4 + label.len() as u32)]));
+    value.extend(label);
+    Hop::attributes(with_attribute(0, tlv::WAVELENGTH_ALLOCATION, &value))
 }
