@@ -6,6 +6,7 @@ use ipnet::IpNet;
 
 use crate::domain::Domain;
 use crate::domain::segment::Segment;
+use crate::spectrum::Channel;
 use crate::text::Name;
 use crate::topology::Fibre;
 
@@ -14,6 +15,8 @@ use crate::topology::Fibre;
 pub struct Stop {
     pub address: Option<IpAddr>,
     pub interface: Option<u32>,
+    /// The channel that the light leaves on, if the node regenerates it.
+    pub regenerated: Option<Channel>,
 }
 
 impl Domain {
@@ -67,11 +70,13 @@ impl Domain {
         let interior = segment.interior.iter().map(|hop| hop.link);
         let mut leaving = interior.chain(segment.exit.border_link());
         let mut stops = Vec::new();
-        for node in segment.nodes(&self.ted) {
+        for (position, node) in segment.nodes(&self.ted).enumerate() {
+            let regenerator = segment.regenerators.iter().find(|one| one.node == position);
             let link = leaving.next().map(|link| self.ted.link(link));
             stops.push(Stop {
                 address: self.ted.node(node).address,
                 interface: link.map(|link| link.fibre().interface_id()),
+                regenerated: regenerator.map(|regenerator| regenerator.channel),
             });
         }
         stops

@@ -51,34 +51,52 @@ pub fn segment_route(domain: &Domain, light: Light) -> Vec<Subobject> {
 }
 
 /// This domain's part of a route: each node, the link out of it, and the label on that link. With
-/// an `assignment`, each link also gets the wavelength allocation of RFC 8780.
+/// an `assignment`, each link also gets the wavelength allocation of RFC 8780. A node that
+/// regenerates the light is followed by the attribute of RFC 7689.
 pub fn own_hops(
+    domain: &Domain,
+    mut light: Light,
+    assignment: Option<AssignmentMode>,
+) -> Vec<Subobject> {
+    let mut route = Vec::new();
+    for stop in domain.stops(light.segment) {
+        light.channel = stop.regenerated.unwrap_or(light.channel);
+        let regenerator = stop.regenerated.map(|_| Hop::regenerator().into());
+        let link = link_out_of(&stop, domain, light, assignment);
+        if let Some(address) = stop.address {
+            route.push(Hop::node(address).into());
+            route.extend(regenerator);
+            route.extend(link);
+        } else {
+            // Only its link names a node that has no address.
+            route.extend(link);
+            route.extend(regenerator);
+        }
+    }
+    route
+}
+
+/// `light` has the channel of that link.
+fn link_out_of(
+    stop: &Stop,
     domain: &Domain,
     light: Light,
     assignment: Option<AssignmentMode>,
 ) -> Vec<Subobject> {
-    let mut route = Vec::new();
-    for Stop {
-        address,
-        interface: link,
-    } in domain.stops(light.segment)
-    {
-        if let Some(address) = address {
-            route.push(Hop::node(address).into());
-        }
-        let Some(interface_id) = link else { continue };
-        let router = match address {
-            Some(IpAddr::V4(router)) => router,
-            _ => Ipv4Addr::UNSPECIFIED,
-        };
-        route.push(interface(router, interface_id));
-        push_labels(&mut route, domain, light);
-        if let Some(mode) = assignment {
-            let label = domain.grid().label(light.channel);
-            route.push(allocation(router, interface_id, label, mode).into());
-        }
+    let Some(interface_id) = stop.interface else {
+        return Vec::new();
+    };
+    let router = match stop.address {
+        Some(IpAddr::V4(router)) => router,
+        _ => Ipv4Addr::UNSPECIFIED,
+    };
+    let mut link = vec![interface(router, interface_id)];
+    push_labels(&mut link, domain, light);
+    if let Some(mode) = assignment {
+        let label = domain.grid().label(light.channel);
+        link.push(allocation(router, interface_id, label, mode).into());
     }
-    route
+    link
 }
 
 /// The path keys of the domains after this one.

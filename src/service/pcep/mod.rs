@@ -24,6 +24,7 @@ mod output;
 mod pending;
 mod plan;
 mod requests;
+mod route_labels;
 mod server;
 mod settings;
 mod stateful;

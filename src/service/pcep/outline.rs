@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::net::{IpAddr, Ipv4Addr};
 
 use super::ero;
+use super::route_labels::RouteLabels;
 use crate::codec::{Hop, Subobject, subobject_type};
 use crate::federation::{Path, PathKeySubobject};
 use crate::pcep::Report;
@@ -21,8 +22,9 @@ pub struct RouteOutline {
     pub interfaces: Vec<u32>,
     /// The router of the first interface.
     first_router: Option<Ipv4Addr>,
-    /// One for each channel that it names.
-    labels: Vec<Label>,
+    labels: RouteLabels,
+    /// How many nodes it marks as regenerating the light.
+    marked_regenerators: usize,
     /// A route goes both ways if it has an upstream label.
     pub direction: Direction,
     pub keys: Vec<PathKeySubobject>,
@@ -36,7 +38,8 @@ impl RouteOutline {
             nodes: Vec::new(),
             interfaces: Vec::new(),
             first_router: None,
-            labels: Vec::new(),
+            labels: RouteLabels::of(route),
+            marked_regenerators: 0,
             direction: Direction::OneWay,
             keys: Vec::new(),
             has_unknown_subobject: false,
@@ -57,15 +60,13 @@ impl RouteOutline {
                     self.interfaces.push(id);
                 }
             }
-            Hop::Label { upstream, label } => {
-                if !self.labels.iter().any(|known| known.is_same_channel(label)) {
-                    self.labels.push(label);
-                }
+            Hop::Label { upstream, .. } => {
                 if upstream {
                     self.direction = Direction::Both;
                 }
             }
             Hop::PathKey { key, pce } => self.keys.push(PathKeySubobject { pce, key }),
+            Hop::Other { .. } if hop.is_regenerator() => self.marked_regenerators += 1,
             Hop::Other { kind, .. } => {
                 self.has_unknown_subobject |= kind != subobject_type::HOP_ATTRIBUTES;
             }
@@ -81,6 +82,9 @@ impl RouteOutline {
         actual.has_unknown_subobject = false;
         if actual.labels.is_empty() {
             actual.labels.clone_from(&intended.labels);
+        }
+        if actual.marked_regenerators == 0 && actual.labels.agrees_with(&intended.labels) {
+            actual.marked_regenerators = intended.marked_regenerators;
         }
         if intended.direction == Direction::Both {
             actual.direction = Direction::Both;
@@ -100,8 +104,14 @@ impl RouteOutline {
         } else {
             actual.interfaces == self.interfaces
         };
-        let labels = self.label().zip(actual.label());
-        has_same_way && labels.is_some_and(|(ours, theirs)| ours.is_same_channel(theirs))
+        has_same_way && self.is_complete() && actual.has_sections_of(self)
+    }
+
+    /// A client need not repeat the marks of the regenerators.
+    fn has_sections_of(&self, other: &Self) -> bool {
+        self.is_complete()
+            && self.labels.agrees_with(&other.labels)
+            && [0, other.marked_regenerators].contains(&self.marked_regenerators)
     }
 
     /// Whether it names no node and no link.
@@ -113,20 +123,30 @@ impl RouteOutline {
         self.labels.is_empty()
     }
 
-    /// `None` unless all of the route is understood, and it keeps one channel.
-    pub fn label(&self) -> Option<Label> {
-        match self.labels.as_slice() {
-            [label] if !self.has_unknown_subobject && !self.is_empty() => Some(*label),
-            _ => None,
-        }
+    /// Whether all of the route is understood, and it says where the light is.
+    pub fn is_complete(&self) -> bool {
+        self.first_label().is_some()
+    }
+
+    /// `None` unless the route is complete.
+    pub fn first_label(&self) -> Option<Label> {
+        let is_understood = !self.has_unknown_subobject && !self.is_empty();
+        self.labels.first().filter(|_| is_understood)
+    }
+
+    /// The fewest regenerators that it can be lit with.
+    pub fn regenerators(&self) -> usize {
+        self.marked_regenerators.max(self.labels.changes())
     }
 
     /// Whether this is the route of `path`.
     pub fn describes(&self, pce: &Pce, path: &Path) -> bool {
-        let channel = self
-            .label()
+        let first_channel = self
+            .first_label()
             .and_then(|label| pce.domain().grid().channel_of(label));
-        if channel != Some(path.channel)
+        // A section that ends where it starts is on no link, so no route has its label.
+        let may_start_alike = first_channel == Some(path.channel) || path.segment.is_regenerated();
+        if !may_start_alike
             || self.keys != ero::onward_keys(path)
             || self.direction != path.query.direction
         {
@@ -137,7 +157,7 @@ impl RouteOutline {
             .source(pce)
             .zip(pce.domain().address_of(&path.query.source.node))
             .is_some_and(|(reported, own)| reported != own);
-        if starts_elsewhere {
+        if starts_elsewhere || !self.has_sections_of(&ours) {
             return false;
         }
         if self.interfaces.is_empty() {
@@ -155,12 +175,13 @@ impl RouteOutline {
         sender.or(self.first_router.map(IpAddr::from).filter(is_own))
     }
 
-    /// All that it may light on the links of this domain, even if it is no path.
+    /// All that it may light on the links of this domain, even if it is no path. Each of its
+    /// channels counts on each link, since a report need not show where one ends.
     pub fn slots_by_link(&self, pce: &Pce) -> BTreeMap<Name, SlotSet> {
         let domain = pce.domain();
         let mut slots = SlotSet::EMPTY;
-        for label in &self.labels {
-            slots |= &domain.grid().slots_under(*label);
+        for label in self.labels.all() {
+            slots |= &domain.grid().slots_under(label);
         }
         let fibres = self
             .interfaces

@@ -6,7 +6,7 @@ use crate::federation::{PathOptions, Query};
 use crate::pcep::codes::{PcepError, metric, no_path, rp};
 use crate::pcep::{Constraints, Rp};
 use crate::service::Pce;
-use crate::spectrum::{Direction, WIDTH_STEP_MHZ};
+use crate::spectrum::{Direction, SlotSet, WIDTH_STEP_MHZ};
 use crate::text::Endpoint;
 
 /// Why a request is answered without a search.
@@ -51,15 +51,26 @@ impl Draft {
             keyed: true,
             ..Query::new(source, destination)
         };
-        let label_sets = constraints.label_sets.iter();
-        let allowed_slots = label_sets.map(|sets| LabelSet::allowed(sets, &grid, width));
         let options = PathOptions {
-            slots: allowed_slots.reduce(|so_far, next| &so_far & &next),
             random_slot: constraints.random_wavelength,
             max_cost: max_cost(constraints),
             ..PathOptions::default()
         };
-        Ok(Self { query, options })
+        let mut draft = Self { query, options };
+        for sets in &constraints.label_sets {
+            draft.keep_to(LabelSet::allowed(sets, &grid, width));
+        }
+        Ok(draft)
+    }
+
+    /// Narrows the first slots that the path may have. The engine applies them only up to the first
+    /// regenerator, so the path must then be transparent.
+    pub fn keep_to(&mut self, mut allowed: SlotSet) {
+        if let Some(so_far) = &self.options.slots {
+            allowed = so_far & &allowed;
+        }
+        self.options.slots = Some(allowed);
+        self.options.max_regenerators = Some(0);
     }
 }
 

@@ -79,8 +79,7 @@ pub fn exclude(
     if wishes_too && !constraints.avoided_labels.is_empty() {
         let avoided = LabelSet::excluding(constraints.avoided_labels.clone());
         let others = LabelSet::allowed(&[avoided], &pce.domain().grid(), draft.query.width);
-        let allowed = draft.options.slots.get_or_insert_with(|| others.clone());
-        *allowed = &*allowed & &others;
+        draft.keep_to(others);
     }
     draft.query.avoid.sort();
     draft.query.avoid.dedup();

@@ -46,7 +46,8 @@ pub fn options_with(head_end: HeadEnd) -> Arc<PathOptions> {
     })
 }
 
-/// A request for exactly this route and wavelength, if the route lies within the domain.
+/// A request for exactly this route and its first wavelength, if the route lies within the domain.
+/// The engine chooses the regenerators and the later wavelengths, so its answer may differ.
 pub fn exact_request(pce: &Pce, route: &RouteOutline) -> Option<PathRequest> {
     if !route.keys.is_empty() {
         return None;
@@ -64,10 +65,16 @@ pub fn exact_request(pce: &Pce, route: &RouteOutline) -> Option<PathRequest> {
         let node = domain.node_with_address(address)?;
         restrictions.through.push(node.clone());
     }
-    let channel = domain.grid().channel_of(route.label()?)?;
+    let regenerators = u8::try_from(route.regenerators()).ok()?;
+    if regenerators > 0 {
+        // The engine regenerates no lightpath that must pass chosen nodes.
+        restrictions.through.clear();
+    }
+    let channel = domain.grid().channel_of(route.first_label()?)?;
     let options = PathOptions {
         restrictions,
         slots: Some(SlotSet::single(channel.first)),
+        max_regenerators: Some(regenerators),
         ..PathOptions::default()
     };
     Some(PathRequest {
@@ -94,7 +101,7 @@ fn query(pce: &Pce, route: &RouteOutline) -> Option<Query> {
     };
     let domain = pce.domain();
     let channel = route
-        .label()
+        .first_label()
         .and_then(|label| domain.grid().channel_of(label));
     Some(Query {
         direction: route.direction,

@@ -161,8 +161,8 @@ impl Instance {
         };
         if let Some(before) = before
             && state != InstanceState::Dark
-            && route.label().is_none()
-            && before.route.label().is_some()
+            && !route.is_complete()
+            && before.route.is_complete()
         {
             route = before.route.clone();
         }

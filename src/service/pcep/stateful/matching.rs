@@ -24,7 +24,7 @@ impl Instance {
 
     /// Whether it says that it is up, and where.
     pub fn is_bookable(&self) -> bool {
-        self.state == InstanceState::Up && self.route.label().is_some()
+        self.state == InstanceState::Up && self.route.is_complete()
     }
 }
 
