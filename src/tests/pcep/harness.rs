@@ -40,8 +40,12 @@ pub struct PcepNet {
 
 impl PcepNet {
     pub fn new() -> Self {
+        Self::on(Net::five_domains())
+    }
+
+    pub fn on(net: Net) -> Self {
         Self {
-            net: Net::five_domains(),
+            net,
             server: Server::new(SETTINGS),
             unread: VecDeque::new(),
             closed: Vec::new(),

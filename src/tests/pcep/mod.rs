@@ -6,6 +6,7 @@ mod initiation;
 mod instances;
 pub mod messages;
 mod model;
+mod regeneration;
 mod requests;
 mod stateful;
 mod tunnels;

@@ -64,7 +64,7 @@ pub fn blocked(request: &Rp, constraints: &Constraints, cause: Option<Cause>) ->
         Some(Cause::Busy | Cause::Store | Cause::Deadline | Cause::NoAnswer) => {
             no_path::CHAIN_UNAVAILABLE
         }
-        Some(Cause::NoTransponder | Cause::NoPort) => no_path::NO_RESOURCE,
+        Some(Cause::NoTransponder | Cause::NoPort | Cause::NoRegenerator) => no_path::NO_RESOURCE,
         Some(_) => want_of_wavelength(constraints),
     };
     let bounds_may_be_to_blame = cause.is_none() || vector & no_path::NO_WAVELENGTH != 0;
