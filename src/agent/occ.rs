@@ -80,6 +80,9 @@ impl Found {
             input_amplifier: self.input_amplifier,
             output_amplifier: self.output_amplifier,
             transponders: mem::take(&mut self.transponders),
+            regenerators: 0,
+            regenerator_tunes: SlotSet::EMPTY,
+            regenerators_in_use: 0,
             lifetime_seconds: None,
         });
         Ok(())

@@ -31,6 +31,15 @@ pub struct NodeAdvert {
     /// A node that has any transponder is an endpoint.
     #[serde(default, rename = "transponder")]
     pub transponders: Vec<Transponder>,
+    /// How many regenerators its pool has.
+    #[serde(default)]
+    pub regenerators: u16,
+    /// The slots that they can tune to, on either side. An empty set means any slot.
+    #[serde(default)]
+    pub regenerator_tunes: SlotSet,
+    /// How many of them a new LSP cannot have.
+    #[serde(skip)]
+    pub regenerators_in_use: u16,
     /// For how many seconds all that the agent says holds without a refresh. Release 0.1.0 gives
     /// none.
     #[serde(skip)]

@@ -6,6 +6,7 @@ pub mod api;
 mod database;
 mod link;
 mod lsa;
+mod node_property;
 mod optical;
 mod te;
 

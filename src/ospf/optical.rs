@@ -5,6 +5,7 @@ use std::net::Ipv4Addr;
 use std::str::FromStr;
 
 use super::advert::{Amplifier, FibreAdvert, NodeAdvert, OpticalAdvert, Transponder};
+use super::node_property;
 use crate::codec::{Malformed, Reader, Tlv, flag};
 use crate::spectrum::SlotSet;
 use crate::text::limits;
@@ -13,6 +14,8 @@ use crate::text::limits;
 const VERSION: u16 = 1;
 const NODE: u16 = 2;
 const FIBRE: u16 = 3;
+/// RFC 7688.
+const OPTICAL_NODE_PROPERTY: u16 = 6;
 
 /// The sub-TLVs of a node.
 mod node {
@@ -26,6 +29,7 @@ mod node {
     pub const PORTS: u16 = 8;
     pub const TRANSPONDER_STATE: u16 = 9;
     pub const LIFETIME: u16 = 10;
+    pub const REGENERATORS: u16 = 11;
 }
 
 /// The TLVs within a transponder's state.
@@ -62,14 +66,24 @@ impl OpticalAdvert {
             Self::Node(node) => Tlv::new(NODE, to_bytes(&node.sub_tlvs())),
             Self::Fibre(fibre) => Tlv::new(FIBRE, to_bytes(&fibre.sub_tlvs())),
         };
-        to_bytes(&[Tlv::new(VERSION, version.to_be_bytes()), advert])
+        let mut tlvs = vec![Tlv::new(VERSION, version.to_be_bytes()), advert];
+        if let Self::Node(node) = self
+            && node.regenerators > 0
+        {
+            let free = node.regenerators.saturating_sub(node.regenerators_in_use);
+            tlvs.push(Tlv::new(OPTICAL_NODE_PROPERTY, node_property::encode(free)));
+        }
+        to_bytes(&tlvs)
     }
 
     /// Returns the version too, or `None` for another program's use of the opaque type.
     pub(super) fn decode(reader: &mut Reader) -> Result<Option<(u64, Self)>, Malformed> {
         let tlvs = Tlv::read_all(reader)?;
         let advert = if let Some(mut node) = Tlv::find(&tlvs, NODE) {
-            Self::Node(NodeAdvert::decode(&Tlv::read_all(&mut node)?)?)
+            let mut node = NodeAdvert::decode(&Tlv::read_all(&mut node)?)?;
+            let free = optional(&tlvs, OPTICAL_NODE_PROPERTY, node_property::decode)?;
+            node.regenerators_in_use = node.regenerators.saturating_sub(free.unwrap_or(0));
+            Self::Node(node)
         } else if let Some(mut fibre) = Tlv::find(&tlvs, FIBRE) {
             Self::Fibre(FibreAdvert::decode(&Tlv::read_all(&mut fibre)?)?)
         } else {
@@ -106,6 +120,11 @@ impl NodeAdvert {
         for transponder in &self.transponders {
             tlvs.push(Tlv::new(node::TRANSPONDER, transponder.encode()));
         }
+        if self.regenerators > 0 {
+            let mut pool = Vec::from(self.regenerators.to_be_bytes());
+            pool.extend(self.regenerator_tunes.to_bytes());
+            tlvs.push(Tlv::new(node::REGENERATORS, pool));
+        }
         let states: Vec<Vec<u8>> = self
             .transponders
             .iter()
@@ -129,6 +148,8 @@ impl NodeAdvert {
         {
             transponder.decode_state(state)?;
         }
+        let pool = optional(tlvs, node::REGENERATORS, read_pool)?;
+        let (regenerators, regenerator_tunes) = pool.unwrap_or_default();
         Ok(Self {
             name: read_name(required(tlvs, node::NAME)?)?,
             address: required(tlvs, node::ADDRESS)?.ipv4()?,
@@ -138,6 +159,9 @@ impl NodeAdvert {
             input_amplifier: optional(tlvs, node::INPUT_AMPLIFIER, Amplifier::decode)?,
             output_amplifier: optional(tlvs, node::OUTPUT_AMPLIFIER, Amplifier::decode)?,
             transponders,
+            regenerators,
+            regenerator_tunes,
+            regenerators_in_use: 0,
             lifetime_seconds: Tlv::find_word(tlvs, node::LIFETIME),
         })
     }
@@ -267,6 +291,11 @@ fn powers<const N: usize>(powers: [(u16, Option<f32>); N]) -> Vec<Tlv> {
         .into_iter()
         .filter_map(|(kind, dbm)| Some(Tlv::word(kind, dbm?.to_bits())));
     given.collect()
+}
+
+/// How many regenerators there are, and the slots that they tune to.
+fn read_pool(mut value: Reader) -> Result<(u16, SlotSet), Malformed> {
+    Ok((value.u16()?, read_slots(value)?))
 }
 
 fn read_power(mut value: Reader) -> Result<f32, Malformed> {

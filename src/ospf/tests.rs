@@ -42,6 +42,9 @@ fn node(router: u8) -> OpticalAdvert {
         position_km: 0.0,
     };
     OpticalAdvert::Node(NodeAdvert {
+        regenerators: 3,
+        regenerator_tunes: (2..6).collect(),
+        regenerators_in_use: 1,
         name: format!("node{router}").parse().unwrap(),
         address: ip(router),
         capacity: Some(40),
