@@ -46,6 +46,8 @@ pub struct Config {
     pub grid: Grid,
     pub node: NodeAdvert,
     pub fibres: Vec<FibreAdvert>,
+    /// How many regenerators the file describes that the driver cannot set up. `node` lacks them.
+    pub unusable_regenerators: u16,
     pub device: Driver,
     pub quality: quality::Settings,
 }
@@ -73,7 +75,19 @@ pub enum Driver {
         /// The program knows the operation `read-all`.
         #[serde(default)]
         read_all: bool,
+        /// The program knows the keys `from_regenerator` and `to_regenerator`.
+        #[serde(default)]
+        regenerates: bool,
     },
+}
+
+impl Driver {
+    fn can_regenerate(&self) -> bool {
+        match self {
+            Self::Emulated { .. } => true,
+            Self::Command { regenerates, .. } => *regenerates,
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -155,11 +169,9 @@ impl Config {
             period(toml, "refresh_seconds", file.refresh_seconds)?.unwrap_or(DEFAULT_REFRESH);
         let advert_refresh =
             period(toml, "advert_seconds", file.advert_seconds)?.unwrap_or(DEFAULT_ADVERT_REFRESH);
-        node.lifetime_seconds = Some(
-            (advert_refresh * REFRESHES_PER_LIFETIME)
-                .as_secs_f32()
-                .ceil() as u32,
-        );
+        let lifetime = advert_refresh * REFRESHES_PER_LIFETIME;
+        node.lifetime_seconds = Some(lifetime.as_secs_f32().ceil() as u32);
+        let unusable_regenerators = check_pool(&mut node, &file.device, &grid)?;
         check_powers(&node, &fibres)?;
         check_fits_lsa(&node.name, &OpticalAdvert::Node(node.clone()))?;
         check_fibres(&fibres, &grid)?;
@@ -180,6 +192,7 @@ impl Config {
             grid,
             node,
             fibres,
+            unusable_regenerators,
             device: file.device,
             quality: file.quality.map(Spanned::into_inner).unwrap_or_default(),
         })
@@ -194,6 +207,19 @@ fn period(
     seconds
         .map(|seconds| toml.check(&seconds, |seconds| duration(key, *seconds, 0.1)))
         .transpose()
+}
+
+/// Takes the regenerators out of a node whose driver cannot set one up, and returns their count.
+fn check_pool(node: &mut NodeAdvert, driver: &Driver, grid: &Grid) -> Result<u16, Problem> {
+    if !node.regenerator_tunes.is_subset(&grid.all()) {
+        return Err(Problem::new(
+            "`regenerator_tunes` has a slot that the grid lacks",
+        ));
+    }
+    if driver.can_regenerate() {
+        return Ok(0);
+    }
+    Ok(std::mem::take(&mut node.regenerators))
 }
 
 fn check_powers(node: &NodeAdvert, fibres: &[FibreAdvert]) -> Result<(), Problem> {

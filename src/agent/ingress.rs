@@ -177,7 +177,7 @@ impl Ingress {
         };
         for toward in [Toward::Ingress, Toward::Egress] {
             if let Some(complaint) = Complaint::of(error, self.codes_of_pce(toward)) {
-                node.notify(key, complaint.error(self.sub_codes), toward);
+                node.complain(key, complaint, toward);
             }
         }
         Ok(())

@@ -14,6 +14,7 @@ mod ingress;
 mod occ;
 mod optics;
 mod pce;
+mod pool;
 mod publisher;
 mod receivers;
 mod report;

@@ -2,11 +2,14 @@
 //! and put in the driver's terms.
 
 use super::config::Config;
-use super::device::ChannelPath;
+use super::device::{ChannelPath, RegeneratorPort, Side};
 use super::fabric::Fabric;
 use super::fibres::Fibres;
+use super::pool::{Pool, can_regenerate};
 use crate::ospf::{FibreAdvert, NodeAdvert, OpticalAdvert, Transponder};
-use crate::rsvp::{CrossConnect, FibreId, Lsp, Node, RsvpError, Switch, Switched};
+use crate::rsvp::{
+    CrossConnect, FibreId, Lsp, Node, Regenerator, RsvpError, Switch, Switched, Toward,
+};
 use crate::spectrum::{Channel, Grid, Label, SlotSet, WIDTH_STEP_MHZ};
 
 pub struct Optics {
@@ -27,24 +30,47 @@ impl Optics {
         }
     }
 
-    /// Each direction of a cross-connect, the forward one first. There is none if its label is not
-    /// on the grid.
+    /// The paths of both directions of a cross-connect. There is none if a label is not on the
+    /// grid.
     pub fn paths(&self, connection: CrossConnect) -> Vec<ChannelPath> {
-        let Some(channel) = self.grid.channel_of(connection.label) else {
-            return Vec::new();
-        };
-        let name = |id: Option<FibreId>| Some(self.fibres.get(id?)?.name.clone());
-        let path = |from, to| ChannelPath {
-            from: name(from),
-            to: name(to),
-            slot: channel.first,
-            width: channel.width,
-        };
-        let mut paths = vec![path(connection.from, connection.to)];
+        let mut paths = self.forward_paths(connection).unwrap_or_default();
         if connection.both_ways {
-            paths.push(path(connection.to, connection.from));
+            paths.extend(paths.clone().into_iter().map(ChannelPath::reversed));
         }
         paths
+    }
+
+    fn forward_paths(&self, connection: CrossConnect) -> Option<Vec<ChannelPath>> {
+        let name = |id: Option<FibreId>| Some(self.fibres.get(id?)?.name.clone());
+        let from = name(connection.from);
+        let to = name(connection.to);
+        let channel = self.grid.channel_of(connection.label)?;
+        let Some(Regenerator { number, label }) = connection.regenerator else {
+            return Some(vec![ChannelPath::new(from, to, channel)]);
+        };
+        let port = |side| Some(RegeneratorPort { number, side });
+        let inward = ChannelPath {
+            to_regenerator: port(Side::Upstream),
+            ..ChannelPath::new(from, None, channel)
+        };
+        let outward = ChannelPath {
+            from_regenerator: port(Side::Downstream),
+            ..ChannelPath::new(None, to, self.grid.channel_of(label)?)
+        };
+        Some(vec![inward, outward])
+    }
+
+    /// The paths that end at a receiver which is read, each with the way to its transmitter.
+    pub fn received_paths(&self, connection: CrossConnect) -> Vec<(Toward, ChannelPath)> {
+        let mut received = Vec::new();
+        for path in self.forward_paths(connection).unwrap_or_default() {
+            received.push((Toward::Ingress, path.clone()));
+            if connection.both_ways {
+                received.push((Toward::Egress, path.reversed()));
+            }
+        }
+        received.retain(|(_, path)| path.to.is_none() && !path.is_inner());
+        received
     }
 
     pub fn switched(&self, lsp: &Lsp) -> Switched {
@@ -52,7 +78,9 @@ impl Optics {
         missing.retain(|path| !self.fabric.is_connected(path));
         if missing.is_empty() {
             Switched::Fully
-        } else if missing.iter().all(|path| path.from.is_none()) {
+        } else if lsp.connection.regenerator.is_none()
+            && missing.iter().all(|path| path.from.is_none())
+        {
             Switched::AllButTheLaser
         } else {
             Switched::NotYet
@@ -60,8 +88,11 @@ impl Optics {
     }
 
     /// The kind of transponder at the end of a path. The driver chooses one, so this is the first
-    /// that fits.
+    /// that fits. A regenerator has none.
     pub fn transponder_for(&self, path: &ChannelPath) -> Option<&Transponder> {
+        if path.regenerator().is_some() {
+            return None;
+        }
         let slots = path.channel().slots();
         self.node
             .available_transponders()
@@ -94,11 +125,15 @@ impl Optics {
 
     /// The node's advert, and then each fibre's.
     pub fn adverts(&self, node: &Node) -> Vec<OpticalAdvert> {
-        let of_lsps: Vec<ChannelPath> = node
-            .lsps()
-            .flat_map(|lsp| self.paths(lsp.connection))
+        let connections: Vec<CrossConnect> = node.lsps().map(|lsp| lsp.connection).collect();
+        let of_lsps: Vec<ChannelPath> = connections
+            .iter()
+            .flat_map(|one| self.paths(*one))
             .collect();
-        let mut adverts = vec![OpticalAdvert::Node(self.node.clone())];
+        let mut adverts = vec![OpticalAdvert::Node(NodeAdvert {
+            regenerators_in_use: Pool::new(&self.node, &self.fabric, &connections).in_use(),
+            ..self.node.clone()
+        })];
         for (id, fibre) in self.fibres.iter() {
             let mut fibre = fibre.clone();
             fibre.in_use |= &slots_on(&fibre, of_lsps.iter().chain(self.fabric.paths()));
@@ -115,6 +150,20 @@ impl Optics {
                 .node
                 .tunes()
                 .is_none_or(|tunes| slots.is_subset(&tunes))
+    }
+
+    /// Checks a fibre, or without one the transponders.
+    fn check_end(&self, fibre: Option<FibreId>, slots: &SlotSet) -> Result<(), RsvpError> {
+        let is_free = match fibre.and_then(|id| self.fibres.get(id)) {
+            None => self.can_tune_to(slots),
+            Some(fibre) if fibre.down => return Err(RsvpError::NO_ROUTE),
+            Some(fibre) => {
+                let mut taken = slots_on(fibre, self.fabric.stuck());
+                taken |= &fibre.in_use;
+                (&taken & slots).is_empty()
+            }
+        };
+        is_free.then_some(()).ok_or(RsvpError::BAD_LABEL)
     }
 
     /// The sub-LSPs of a tree may share a cross-connect.
@@ -146,23 +195,13 @@ fn slots_on<'a>(fibre: &FibreAdvert, paths: impl Iterator<Item = &'a ChannelPath
 
 impl Switch for Optics {
     fn check(&self, connection: CrossConnect, others: &[CrossConnect]) -> Result<(), RsvpError> {
-        let channel = self
-            .grid
-            .channel_of(connection.label)
-            .ok_or(RsvpError::BAD_LABEL)?;
-        let slots = channel.slots();
-        for (_, fibre) in self.fibres.iter().filter(|(id, _)| connection.uses(*id)) {
-            if fibre.down {
-                return Err(RsvpError::NO_ROUTE);
-            }
-            let mut taken = slots_on(fibre, self.fabric.stuck());
-            taken |= &fibre.in_use;
-            if !(&taken & &slots).is_empty() {
+        for (fibre, label) in connection.ends() {
+            let channel = self.grid.channel_of(label).ok_or(RsvpError::BAD_LABEL)?;
+            let slots = channel.slots();
+            self.check_end(fibre, &slots)?;
+            if connection.regenerator.is_some() && !can_regenerate(&self.node, &slots) {
                 return Err(RsvpError::BAD_LABEL);
             }
-        }
-        if connection.ends_here() && !self.can_tune_to(&slots) {
-            return Err(RsvpError::BAD_LABEL);
         }
         if !self.has_capacity_for(connection, others) {
             return Err(RsvpError::NO_CAPACITY);
@@ -178,5 +217,21 @@ impl Switch for Optics {
         firsts
             .map(|first| self.grid.label(Channel { first, width }))
             .collect()
+    }
+
+    fn free_regenerator(&self, others: &[CrossConnect]) -> Result<u32, RsvpError> {
+        Pool::new(&self.node, &self.fabric, others).first_free()
+    }
+
+    /// The lowest that will do, which is the PCE's choice too under first fit.
+    fn inner_label(&self, like: Label) -> Option<Label> {
+        let width = self.grid.channel_of(like)?.width;
+        let firsts = 0..(self.grid.slots + 1).saturating_sub(width);
+        let mut channels = firsts.map(|first| Channel { first, width });
+        let channel = channels.find(|channel| {
+            let slots = channel.slots();
+            self.can_tune_to(&slots) && can_regenerate(&self.node, &slots)
+        })?;
+        Some(self.grid.label(channel))
     }
 }

@@ -1,5 +1,6 @@
 //! The receiving end of the signal-quality loop, for each LSP that has a receiver at this node: at
-//! the egress for its forward direction, and at the ingress for the way back.
+//! the egress for its forward direction, and at the ingress for the way back. A regenerator has one
+//! for each direction.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
@@ -11,9 +12,9 @@ use crate::rsvp::{LspKey, Node, RsvpError, Toward};
 
 pub struct Receivers {
     settings: Settings,
-    by_lsp: BTreeMap<LspKey, Receiver>,
-    /// The LSPs whose other end may think that there is no light here.
-    said_dark: BTreeSet<LspKey>,
+    by_lsp: BTreeMap<(LspKey, Toward), Receiver>,
+    /// The receivers of which the ingress may think that they have no light.
+    said_dark: BTreeSet<(LspKey, Toward)>,
     /// `None` while the device is being read.
     next_sample: Option<Duration>,
     /// The receiver whose reading failed last. It is read last, so that it keeps no other waiting.
@@ -26,7 +27,10 @@ impl Receivers {
         Self {
             settings,
             by_lsp: BTreeMap::new(),
-            said_dark: node.lsps().map(|lsp| lsp.key).collect(),
+            said_dark: node
+                .lsps()
+                .flat_map(|lsp| [(lsp.key, Toward::Ingress), (lsp.key, Toward::Egress)])
+                .collect(),
             next_sample: Some(Duration::ZERO),
             failed: None,
         }
@@ -35,8 +39,8 @@ impl Receivers {
     /// The job that reads them all, if a sample is due.
     pub fn poll_job(&mut self, now: Duration, node: &Node, optics: &Optics) -> Option<Job> {
         self.next_sample.take_if(|due| *due <= now)?;
-        self.by_lsp.retain(|key, _| node.lsp(*key).is_some());
-        self.said_dark.retain(|key| node.lsp(*key).is_some());
+        self.by_lsp.retain(|(key, _), _| node.lsp(*key).is_some());
+        self.said_dark.retain(|(key, _)| node.lsp(*key).is_some());
         let paths: BTreeSet<ChannelPath> = watched(node, optics)
             .into_iter()
             .map(|(.., path)| path)
@@ -88,17 +92,17 @@ impl Receivers {
             let settings = self.settings_for(&path, optics);
             let receiver = self
                 .by_lsp
-                .entry(key)
+                .entry((key, toward))
                 .or_insert_with(|| Receiver::new(now, &settings));
             let complaint = receiver.sample(now, reading, &settings);
-            if receiver.has_seen_light() && self.said_dark.remove(&key) {
+            if receiver.has_seen_light() && self.said_dark.remove(&(key, toward)) {
                 words.push((key, LIGHT, toward));
             }
             if let Some(error) = complaint {
                 words.push((key, error, toward));
             }
             if complaint.is_some() && !receiver.has_seen_light() {
-                self.said_dark.insert(key);
+                self.said_dark.insert((key, toward));
                 words.push((key, NO_LIGHT, toward));
             }
         }
@@ -127,9 +131,7 @@ fn watched(node: &Node, optics: &Optics) -> Vec<(LspKey, Toward, ChannelPath)> {
         .lsps()
         .filter(|lsp| lsp.is_lit() && lsp.is_in_service())
     {
-        let paths = optics.paths(lsp.connection).into_iter();
-        let mut ways = paths.zip([Toward::Ingress, Toward::Egress]);
-        if let Some((path, toward)) = ways.find(|(path, _)| path.to.is_none()) {
+        for (toward, path) in optics.received_paths(lsp.connection) {
             watched.push((lsp.key, toward, path));
         }
     }

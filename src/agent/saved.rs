@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::device::ChannelPath;
+use super::device::{ChannelPath, Side};
 use super::fabric::Known;
 use crate::error::Error;
 use crate::files;
@@ -26,6 +26,8 @@ pub struct SavedState {
     /// Release 0.1.0 has only those of the heads.
     #[serde(default)]
     pub senders: Vec<(LspKey, Sender)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub regenerator_senders: Vec<(LspKey, Side, Sender)>,
     /// Release 0.1.0 has none. Its device has exactly the cross-connects of its LSPs.
     pub cross_connects: Option<Vec<(ChannelPath, Known)>>,
 }
@@ -53,6 +55,21 @@ pub fn lock(path: &Path) -> Result<Option<File>, Error> {
 }
 
 impl SavedState {
+    /// Every transmitter, with the side of its regenerator if it has one.
+    pub fn all_senders(&self) -> Vec<(LspKey, Option<Side>, Sender)> {
+        let mut all = Vec::new();
+        for (key, head) in &self.heads {
+            all.push((*key, None, head.sender.clone()));
+        }
+        for (key, sender) in &self.senders {
+            all.push((*key, None, sender.clone()));
+        }
+        for (key, side, sender) in &self.regenerator_senders {
+            all.push((*key, Some(*side), sender.clone()));
+        }
+        all
+    }
+
     /// Without a file, there are no LSPs.
     pub fn load(path: &Path) -> Result<Self, Error> {
         if !path.exists() {

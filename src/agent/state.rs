@@ -7,14 +7,14 @@ use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use super::config::Config;
-use super::device::{ChannelPath, Done, Job};
+use super::device::{ChannelPath, Done, Job, Side};
 use super::fabric::{Fabric, Failure, Known, Wanted};
 use super::ingress::Ingress;
 use super::optics::Optics;
 use super::pce::PceEvent;
 use super::receivers::Receivers;
 use super::saved::{FORMAT, SavedHead, SavedState};
-use super::transmitters::Transmitters;
+use super::transmitters::{Transmitter, Transmitters};
 use crate::ospf::OpticalAdvert;
 use crate::pcep;
 use crate::rsvp::quality::{Action, Complaint, Sender, SubCodes};
@@ -53,6 +53,7 @@ impl Agent {
         let mut optics = Optics::new(config);
         let sub_codes = config.quality.sub_codes;
         let site = optics.fibres.site(config.node.address);
+        let senders = saved.all_senders();
         let node = Node::new(
             now,
             rsvp::Settings {
@@ -68,12 +69,6 @@ impl Agent {
             saved.started,
             sub_codes,
         );
-        let mut senders: Vec<_> = saved
-            .heads
-            .into_iter()
-            .map(|(key, head)| (key, head.sender))
-            .collect();
-        senders.extend(saved.senders);
         let mut transmitters = Transmitters::new(config.quality.clone(), senders, &node);
         let cross_connects = saved.cross_connects.unwrap_or_else(|| {
             let all = paths_of(node.lsps(), &optics, &mut transmitters, |_| true).into_iter();
@@ -208,22 +203,30 @@ impl Agent {
             Output::Up(key) => self.ingress.on_up(key, &self.node),
             Output::Down(lsp, error) => self.ingress.on_down(&lsp, Some(error)),
             Output::Notified(key, spec, toward) => self.on_word(now, key, spec.error, toward),
+            Output::RegeneratorBlamed(key, complaint, toward) => {
+                let side = match toward {
+                    Toward::Ingress => Side::Downstream,
+                    Toward::Egress => Side::Upstream,
+                };
+                self.on_complaint(now, key, Some(side), complaint);
+            }
         }
     }
 
-    /// The ingress speaks to the PCE. So it keeps its own receiver's word, unless that is a
-    /// complaint for a transmitter in this domain.
+    /// The ingress speaks to the PCE. So a word about the way back goes to the ingress too, unless
+    /// it is a complaint for a transmitter in this domain.
     fn send_word(&mut self, now: Duration, key: LspKey, word: RsvpError, toward: Toward) {
-        let is_complaint = Complaint::of(word, self.sub_codes).is_some();
-        let leaves = self.node.lsp(key).is_some_and(Lsp::leaves_the_domain);
-        let is_ingress = self
-            .node
-            .lsp(key)
-            .is_some_and(|lsp| lsp.upstream().is_none());
-        if toward == Toward::Egress && is_ingress && (leaves || !is_complaint) {
+        let Some(lsp) = self.node.lsp(key) else {
+            return;
+        };
+        let complaint = Complaint::of(word, self.sub_codes);
+        if toward == Toward::Ingress || (complaint.is_some() && !lsp.leaves_the_domain()) {
+            self.node.notify(key, word, toward);
+        } else if lsp.upstream().is_none() {
             self.on_word(now, key, word, toward);
         } else {
-            self.node.notify(key, word, toward);
+            let word = complaint.map_or(word, |complaint| complaint.error(SubCodes::REVERSE));
+            self.node.notify(key, word, Toward::Ingress);
         }
     }
 
@@ -237,21 +240,38 @@ impl Agent {
             Toward::Egress => lsp.connection.to.is_none() && lsp.connection.both_ways,
         };
         match Complaint::of(word, self.sub_codes) {
-            Some(complaint) if has_transmitter => {
-                match self
-                    .transmitters
-                    .on_complaint(now, lsp, complaint, &self.optics)
-                {
-                    Action::SetGain(_) => self.is_changed = true,
-                    Action::TearDown => self.node.fail(key, word),
-                    Action::Wait => {}
-                }
-            }
+            Some(complaint) if has_transmitter => self.on_complaint(now, key, None, complaint),
             Some(complaint) => self
                 .ingress
                 .relay_complaint(key, complaint, toward, &self.node),
             None if word == RsvpError::LOCALLY_FAILED => self.node.fail(key, word),
+            None if let Some(complaint) = Complaint::of(word, SubCodes::REVERSE) => {
+                self.ingress
+                    .relay_complaint(key, complaint, Toward::Egress, &self.node);
+            }
             None => self.ingress.on_word_of_light(key, word, toward, &self.node),
+        }
+    }
+
+    /// A complaint has reached its transmitter, which is a regenerator's if it has a `side`.
+    fn on_complaint(
+        &mut self,
+        now: Duration,
+        key: LspKey,
+        side: Option<Side>,
+        complaint: Complaint,
+    ) {
+        let Some(lsp) = self.node.lsp(key) else {
+            return;
+        };
+        let transmitter = Transmitter { lsp, side };
+        match self
+            .transmitters
+            .on_complaint(now, transmitter, complaint, &self.optics)
+        {
+            Action::SetGain(_) => self.is_changed = true,
+            Action::TearDown => self.node.fail(key, complaint.error(self.sub_codes)),
+            Action::Wait => {}
         }
     }
 
@@ -297,7 +317,8 @@ impl Agent {
         let mut heads = Vec::new();
         for (key, plsp) in self.ingress.plsp_ids() {
             if let Some(lsp) = self.node.lsp(key) {
-                let sender = Sender::new(self.transmitters.gain_db(lsp, &self.optics));
+                let transmitter = Transmitter::of_transponder(lsp);
+                let sender = Sender::new(self.transmitters.gain_db(transmitter, &self.optics));
                 heads.push((key, SavedHead { plsp, sender }));
             }
         }
@@ -306,7 +327,8 @@ impl Agent {
             lsps: self.node.lsps().cloned().collect(),
             heads,
             started: self.ingress.started(),
-            senders: self.transmitters.saved(),
+            senders: self.transmitters.saved_of_transponders(),
+            regenerator_senders: self.transmitters.saved_of_regenerators(),
             cross_connects: Some(self.optics.fabric.saved()),
         }
     }
@@ -322,11 +344,12 @@ fn paths_of<'a>(
     let mut wanted = Wanted::new();
     for lsp in lsps {
         for path in optics.paths(lsp.connection) {
-            if path.from.is_some() {
+            if path.from.is_some() || path.is_inner() {
                 wanted.insert(path, None);
             } else if may_transmit(lsp) {
                 // The sub-LSPs of a tree share a booster, and the weakest leaf decides.
-                let gain_db = transmitters.gain_db(lsp, optics);
+                let side = path.sending_side();
+                let gain_db = transmitters.gain_db(Transmitter { lsp, side }, optics);
                 let shared = wanted.entry(path).or_default();
                 *shared = Some(shared.map_or(gain_db, |other| other.max(gain_db)));
             }

@@ -36,16 +36,29 @@ pub async fn run(global: &Global, arguments: Arguments) -> Result<(), Error> {
 }
 
 fn check(global: &Global, path: &Path) -> Result<(), Error> {
-    let Config { node, fibres, .. } = Config::load(path)?;
+    let Config {
+        node,
+        fibres,
+        unusable_regenerators,
+        ..
+    } = Config::load(path)?;
     let summary = json!({
         "node": node.name,
         "address": node.address,
         "tunes": node.tunes(),
+        "regenerators": node.regenerators,
         "fibres": fibres.iter().map(fibre_to_json).collect::<Vec<_>>(),
     });
     global.show(&summary, |_| {
         let fibres = count(fibres.len(), "fibre");
-        format!("{} is valid: {} has {fibres}", path.display(), node.name)
+        let mut text = format!("{} is valid: {} has {fibres}", path.display(), node.name);
+        if node.regenerators > 0 {
+            text += &format!(" and {}", count(node.regenerators.into(), "regenerator"));
+        }
+        if unusable_regenerators > 0 {
+            text += ", and offers no regenerator since `device.regenerates` is not set";
+        }
+        text
     })
 }
 

@@ -13,6 +13,10 @@ pub trait Switch {
     fn check(&self, connection: CrossConnect, others: &[CrossConnect]) -> Result<(), RsvpError>;
     /// Every channel of the grid, in order. The width is in steps of 12.5 GHz.
     fn labels(&self, slot_width: Option<u16>) -> Vec<Label>;
+    /// The number of a regenerator that none of `others` has.
+    fn free_regenerator(&self, others: &[CrossConnect]) -> Result<u32, RsvpError>;
+    /// A channel as wide as `like`, for the light between a transponder and a regenerator.
+    fn inner_label(&self, like: Label) -> Option<Label>;
 }
 
 /// How far the optics have got with an LSP's cross-connect.
@@ -31,41 +35,71 @@ pub struct CrossConnect {
     pub from: Option<FibreId>,
     /// `None` is this node's own receiver.
     pub to: Option<FibreId>,
+    /// That of `from`, and without a regenerator that of `to` as well.
     pub label: Label,
     /// The channel is switched the other way too.
     pub both_ways: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub regenerator: Option<Regenerator>,
+}
+
+/// The regenerator that a cross-connect goes through. It serves both directions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Regenerator {
+    /// Its place in the node's pool, from 0.
+    pub number: u32,
+    /// The label on its downstream side.
+    pub label: Label,
 }
 
 impl CrossConnect {
-    pub fn uses(self, fibre: FibreId) -> bool {
-        self.from == Some(fibre) || self.to == Some(fibre)
+    pub fn outgoing_label(self) -> Label {
+        self.regenerator
+            .map_or(self.label, |regenerator| regenerator.label)
     }
 
-    /// Whether the channel is added or dropped at this node.
-    pub fn ends_here(self) -> bool {
-        self.from.is_none() || self.to.is_none()
+    /// `from` and `to`, each with its label.
+    pub fn ends(self) -> [(Option<FibreId>, Label); 2] {
+        [(self.from, self.label), (self.to, self.outgoing_label())]
     }
 
-    /// Whether both would light the same spectrum on one fibre, in the same direction.
+    /// Whether both need one regenerator, or would light the same spectrum on one fibre in the same
+    /// direction.
     pub(super) fn collides_with(self, other: Self) -> bool {
-        let shares_input = self
-            .inputs()
-            .any(|ours| other.inputs().any(|theirs| ours == theirs));
-        let shares_output = self
-            .outputs()
-            .any(|ours| other.outputs().any(|theirs| ours == theirs));
-        (shares_input || shares_output) && self.label.overlaps(other.label)
+        let regenerators = self.regenerator.zip(other.regenerator);
+        regenerators.is_some_and(|(ours, theirs)| ours.number == theirs.number)
+            || self
+                .inputs()
+                .any(|ours| other.inputs().any(|theirs| overlap(ours, theirs)))
+            || self
+                .outputs()
+                .any(|ours| other.outputs().any(|theirs| overlap(ours, theirs)))
     }
 
-    /// The fibres on which light comes into the node.
-    fn inputs(self) -> impl Iterator<Item = FibreId> {
-        let reverse = self.to.filter(|_| self.both_ways);
-        [self.from, reverse].into_iter().flatten()
+    /// Light that goes back along the fibre that it came by may meet that of the other direction.
+    pub(super) fn collides_with_itself(self) -> bool {
+        let [upstream, downstream] = self.ends();
+        self.both_ways && overlap(upstream, downstream)
     }
 
-    /// The fibres on which light leaves the node.
-    fn outputs(self) -> impl Iterator<Item = FibreId> {
-        let reverse = self.from.filter(|_| self.both_ways);
-        [self.to, reverse].into_iter().flatten()
+    /// The ends at which light comes into the node.
+    fn inputs(self) -> impl Iterator<Item = (Option<FibreId>, Label)> {
+        self.ends().into_iter().take(self.directions())
     }
+
+    /// The ends at which light leaves the node.
+    fn outputs(self) -> impl Iterator<Item = (Option<FibreId>, Label)> {
+        self.ends().into_iter().rev().take(self.directions())
+    }
+
+    fn directions(self) -> usize {
+        if self.both_ways { 2 } else { 1 }
+    }
+}
+
+fn overlap(
+    (fibre, label): (Option<FibreId>, Label),
+    (other_fibre, other_label): (Option<FibreId>, Label),
+) -> bool {
+    fibre.is_some() && fibre == other_fibre && label.overlaps(other_label)
 }

@@ -10,6 +10,7 @@ use super::message::{
     AgentMark, FibreId, LabelRequest, LspKey, Message, MessageType, PassedOn, RsvpHop, admin,
 };
 use super::packet::MessageId;
+use crate::codec::hop_attributes::with_pool;
 use crate::codec::{Hop, LabelSet, Subobject};
 
 /// An agent keeps all of this across a restart, except for its progress. This is a stored format.
@@ -24,6 +25,9 @@ pub struct Lsp {
     pub(super) has_downstream: bool,
     /// The explicit route from the next node on.
     pub(super) onward: Vec<Subobject>,
+    /// This node's address, if it regenerates the LSP and signals the rest as the sender.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) onward_sender: Option<Ipv4Addr>,
     /// The whole explicit route. Only the ingress has it.
     pub requested: Vec<Subobject>,
     /// The route before this node, as the Path recorded it.
@@ -41,6 +45,13 @@ pub struct Lsp {
     pub(super) from_downstream: Option<FromDownstream>,
     #[serde(skip)]
     pub(super) progress: Progress,
+}
+
+/// Where the messages go that follow an LSP's Path.
+#[derive(Clone, Copy)]
+pub struct NextHop {
+    pub fibre: Option<FibreId>,
+    pub key: LspKey,
 }
 
 /// What the Path brought.
@@ -101,10 +112,27 @@ impl Lsp {
         self.connection.to.filter(|_| self.has_downstream)
     }
 
-    /// Whether this node's laser may be on. The ingress waits for the Resv, and the egress for the
-    /// ResvConf.
+    /// The key by which the nodes downstream know it.
+    pub(super) fn onward_key(&self) -> LspKey {
+        LspKey {
+            ingress: self.onward_sender.unwrap_or(self.key.ingress),
+            ..self.key
+        }
+    }
+
+    pub(super) fn next_hop(&self) -> NextHop {
+        NextHop {
+            fibre: self.downstream(),
+            key: self.onward_key(),
+        }
+    }
+
+    /// Whether this node's lasers may be on. The ingress waits for the Resv, and the egress for the
+    /// ResvConf. A regenerator waits for the Resv, and passes it on when its lasers are on.
     pub fn may_transmit(&self) -> bool {
-        if self.has_upstream {
+        if self.connection.regenerator.is_some() {
+            !self.has_downstream || self.from_downstream.is_some()
+        } else if self.has_upstream {
             self.confirmed
         } else {
             self.up
@@ -122,13 +150,19 @@ impl Lsp {
         status & (admin::TESTING | admin::DOWN | admin::DELETING) == 0
     }
 
-    /// Whether the route of this ingress ends on a border link.
+    /// Whether a later node of this domain regenerates it.
+    pub(super) fn is_regenerated_onward(&self) -> bool {
+        self.onward.iter().any(|next| next.hop.is_regenerator())
+    }
+
+    /// Whether the next transmitter or receiver downstream is in another domain.
     pub fn leaves_the_domain(&self) -> bool {
-        let mut hops = self.requested.iter().rev().map(|subobject| &subobject.hop);
-        matches!(
-            hops.find(|hop| !matches!(hop, Hop::Label { .. })),
-            Some(Hop::Interface { .. })
-        )
+        let mut hops = self.onward.iter().rev().map(|subobject| &subobject.hop);
+        let ends_on_a_link = match hops.find(|hop| !matches!(hop, Hop::Label { .. })) {
+            Some(last) => matches!(last, Hop::Interface { .. }),
+            None => self.connection.to.is_some(),
+        };
+        ends_on_a_link && !self.is_regenerated_onward()
     }
 
     pub(super) fn can_go_up(&self) -> bool {
@@ -163,9 +197,14 @@ impl Lsp {
 
     /// The Path that `node` sends downstream.
     pub(super) fn path(&self, node: Ipv4Addr, refresh: Duration) -> Message {
-        let label = self.connection.label;
+        let label = self.connection.outgoing_label();
         let mut recorded_route = vec![Hop::node(node.into()).into()];
-        recorded_route.extend_from_slice(&self.travelled);
+        recorded_route.extend(self.recorded_regenerator());
+        let mut passed_on = self.from_upstream.passed_on.clone();
+        match self.onward_sender {
+            Some(sender) => passed_on.notify = Some(sender),
+            None => recorded_route.extend_from_slice(&self.travelled),
+        }
         Message {
             refresh_ms: Some(refresh.as_millis() as u32),
             explicit_route: self.onward.clone(),
@@ -176,11 +215,11 @@ impl Lsp {
             recovery_label: self.progress.is_recovering.then_some(label),
             upstream_label: self.connection.both_ways.then_some(label),
             name: Some(self.name.clone()),
-            passed_on: self.from_upstream.passed_on.clone(),
+            passed_on,
             agent: Some(AgentMark {
                 is_whole_side: self.from_upstream.will_confirm,
             }),
-            ..Message::new(MessageType::Path, self.key)
+            ..Message::new(MessageType::Path, self.onward_key())
         }
     }
 
@@ -195,6 +234,7 @@ impl Lsp {
             }
             .into(),
         ];
+        recorded_route.extend(self.recorded_regenerator());
         recorded_route.extend_from_slice(&self.reserved);
         let brought = self
             .from_downstream
@@ -212,6 +252,12 @@ impl Lsp {
             }),
             ..Message::new(MessageType::Resv, self.key)
         }
+    }
+
+    /// A node reports the resources that it has used (RFC 7689, section 4.2.1).
+    fn recorded_regenerator(&self) -> Option<Subobject> {
+        let regenerator = self.connection.regenerator;
+        regenerator.map(|_| Hop::attributes(with_pool(0)).into())
     }
 
     fn as_egress(&self, node: Ipv4Addr) -> FromDownstream {

@@ -17,7 +17,7 @@ mod wire;
 #[cfg(test)]
 mod tests;
 
-pub use cross_connect::{CrossConnect, Switch, Switched};
+pub use cross_connect::{CrossConnect, Regenerator, Switch, Switched};
 pub use error::{ErrorSpec, RsvpError};
 pub use lsp::Lsp;
 pub use message::{FibreId, LspKey};

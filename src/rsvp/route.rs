@@ -3,15 +3,17 @@
 //!
 //! An agent's route names each node, the fibre that the LSP leaves it by, and that fibre's labels.
 //! Other senders name only nodes, or only interfaces at either end of a link, or give no route at
-//! all.
+//! all. A node that is to regenerate the light is followed by the hop attribute of RFC 7689.
 
 use std::net::{IpAddr, Ipv4Addr};
 
 use ipnet::IpNet;
 
 use super::error::RsvpError;
-use super::message::FibreId;
+use super::message::{FibreId, Message};
 use super::site::{FarEnd, Site};
+use crate::codec::hop_attributes::resource_blocks;
+use crate::codec::resource_block::{INPUT_AND_OUTPUT, POOL_ID, ResourceBlockInfo};
 use crate::codec::{Hop, Subobject, subobject_type};
 use crate::spectrum::Label;
 
@@ -19,7 +21,12 @@ use crate::spectrum::Label;
 pub struct LocalHop {
     /// The fibre to leave by, or `None` if the light is dropped here.
     pub fibre: Option<FibreId>,
+    /// The label that the light comes in on, and leaves on unless it is regenerated.
     pub label: Option<Label>,
+    /// The resource blocks that are to regenerate the light. Without any, it passes through.
+    pub resource_blocks: Vec<ResourceBlockInfo>,
+    /// The label that regenerated light leaves on.
+    pub regenerated_label: Option<Label>,
     /// The route from the next node on. It is empty if signalling ends here.
     pub onward: Vec<Subobject>,
 }
@@ -30,7 +37,8 @@ enum Meaning {
     Here,
     Exit(FibreId),
     Label(Label),
-    Remark,
+    /// Hop attributes, with the resource blocks that they name.
+    Attributes(Vec<ResourceBlockInfo>),
     Elsewhere,
 }
 
@@ -44,25 +52,39 @@ impl LocalHop {
         let mut hop = Self {
             fibre: None,
             label: None,
+            resource_blocks: Vec::new(),
+            regenerated_label: None,
             onward: Vec::new(),
         };
         let mut rest = route;
         while let [first, after @ ..] = rest {
             let is_first = rest.len() == route.len();
-            match meaning(site, incoming, &first.hop)? {
+            let is_regenerated = !hop.resource_blocks.is_empty();
+            // Regenerated light may go back along the fibre that it came by.
+            let way_in = incoming.filter(|_| !is_regenerated);
+            match meaning(site, way_in, &first.hop)? {
                 Meaning::Here if hop.fibre.is_none() => {}
                 Meaning::Exit(fibre) if hop.fibre.is_none() => hop.fibre = Some(fibre),
                 Meaning::Label(label) if !is_first => {
-                    // There is no conversion.
-                    if !hop.label.get_or_insert(label).is_same_channel(label) {
-                        return Err(RsvpError::BAD_LABEL);
-                    }
+                    let is_outgoing = is_regenerated || hop.fibre.is_some();
+                    let known = if is_outgoing {
+                        &mut hop.regenerated_label
+                    } else {
+                        &mut hop.label
+                    };
+                    set_label(known, label)?;
                 }
-                Meaning::Remark => {}
+                Meaning::Attributes(blocks) => hop.resource_blocks.extend(blocks),
                 _ if is_first && !first.loose => return Err(RsvpError::BAD_FIRST_HOP),
                 _ => break,
             }
             rest = after;
+        }
+        // Only a regenerator changes the label.
+        if hop.resource_blocks.is_empty()
+            && let Some(outgoing) = hop.regenerated_label.take()
+        {
+            set_label(&mut hop.label, outgoing)?;
         }
         if hop.fibre.is_none() && (!rest.is_empty() || !site.has_address(egress)) {
             hop.fibre = Some(fibre_toward(site, incoming, rest.first(), egress)?);
@@ -73,6 +95,29 @@ impl LocalHop {
             None => return Err(RsvpError::BAD_STRICT_NODE),
         };
         Ok(hop)
+    }
+
+    /// The rules of RFC 7689, section 4.2.1. The node has one block, and it regenerates no tree.
+    pub fn check_resource_blocks(&self, path: &Message) -> Result<(), RsvpError> {
+        let is_both_ways = path.upstream_label.is_some();
+        let counted = if is_both_ways { 2 } else { 1 };
+        let mut blocks = self.resource_blocks.iter().take(counted);
+        let flags = blocks.clone().fold(0, |flags, block| flags ^ block.flags);
+        let serves_each_way = !is_both_ways || flags & INPUT_AND_OUTPUT == INPUT_AND_OUTPUT;
+        if serves_each_way && blocks.all(|block| block.id == POOL_ID) && path.key.tree.is_none() {
+            Ok(())
+        } else {
+            Err(RsvpError::BAD_ROUTE)
+        }
+    }
+}
+
+/// One side of a node has one channel for both directions.
+fn set_label(known: &mut Option<Label>, label: Label) -> Result<(), RsvpError> {
+    if known.get_or_insert(label).is_same_channel(label) {
+        Ok(())
+    } else {
+        Err(RsvpError::BAD_LABEL)
     }
 }
 
@@ -109,8 +154,8 @@ fn meaning(site: &Site, incoming: Option<FibreId>, hop: &Hop) -> Result<Meaning,
         Hop::Label { label, .. } => Meaning::Label(label),
         Hop::Other {
             kind: subobject_type::HOP_ATTRIBUTES,
-            ..
-        } => Meaning::Remark,
+            ref body,
+        } => Meaning::Attributes(resource_blocks(body).or(Err(RsvpError::BAD_ROUTE))?),
         _ => Meaning::Elsewhere,
     })
 }

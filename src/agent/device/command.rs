@@ -86,6 +86,12 @@ impl Program {
         request["to"] = json!(path.to);
         request["slot"] = json!(path.slot);
         request["width"] = json!(path.width);
+        if let Some(port) = path.from_regenerator {
+            request["from_regenerator"] = json!(port);
+        }
+        if let Some(port) = path.to_regenerator {
+            request["to_regenerator"] = json!(port);
+        }
         self.run_with(operation, request)
     }
 

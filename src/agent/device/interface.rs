@@ -29,22 +29,88 @@ pub trait Device: Send + Sync {
     }
 }
 
-/// The way of one channel through the node, in one direction.
+/// The way of one channel through the node, in one direction. Regenerated light has one way into
+/// its regenerator, and another out of it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct ChannelPath {
-    /// The fibre that the light comes in on, or `None` for the node's own transmitter.
+    /// The fibre that the light comes in on, or `None` for one of the node's transmitters.
     pub from: Option<Name>,
-    /// The fibre that the light leaves on, or `None` for the node's own receiver.
+    /// The fibre that the light leaves on, or `None` for one of the node's receivers.
     pub to: Option<Name>,
     /// The channel's first slot.
     pub slot: Slot,
     /// How many slots the channel has.
     pub width: u16,
+    /// The transmitter is this regenerator's, and not a transponder's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub from_regenerator: Option<RegeneratorPort>,
+    /// The same of the receiver.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub to_regenerator: Option<RegeneratorPort>,
+}
+
+/// A transmitter and a receiver. What a regenerator receives on one side, it sends on the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct RegeneratorPort {
+    /// The regenerator's place in the pool, from 0.
+    pub number: u32,
+    pub side: Side,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Side {
+    /// Toward the lightpath's source.
+    Upstream,
+    Downstream,
 }
 
 impl ChannelPath {
-    /// Whether both would light the same spectrum on one fibre, in the same direction.
+    /// `None` at either end is a transponder.
+    pub fn new(from: Option<Name>, to: Option<Name>, channel: Channel) -> Self {
+        Self {
+            from,
+            to,
+            slot: channel.first,
+            width: channel.width,
+            from_regenerator: None,
+            to_regenerator: None,
+        }
+    }
+
+    /// The way back.
+    pub fn reversed(self) -> Self {
+        Self {
+            from: self.to,
+            to: self.from,
+            from_regenerator: self.to_regenerator,
+            to_regenerator: self.from_regenerator,
+            ..self
+        }
+    }
+
+    /// The number of the regenerator at either of its ends.
+    pub fn regenerator(&self) -> Option<u32> {
+        Some(self.from_regenerator.or(self.to_regenerator)?.number)
+    }
+
+    /// The side of the regenerator whose transmitter it starts at.
+    pub fn sending_side(&self) -> Option<Side> {
+        Some(self.from_regenerator?.side)
+    }
+
+    /// Whether it joins a transponder and a regenerator. It then has no booster, and is not read.
+    pub fn is_inner(&self) -> bool {
+        self.from.is_none() && self.to.is_none() && self.regenerator().is_some()
+    }
+
+    /// Whether both need one side of a regenerator, or would light the same spectrum on one fibre
+    /// in the same direction.
     pub fn collides_with(&self, other: &Self) -> bool {
+        let port = self.from_regenerator.or(self.to_regenerator);
+        if port.is_some() && port == other.from_regenerator.or(other.to_regenerator) {
+            return true;
+        }
         let shares_fibre = (self.from.is_some() && self.from == other.from)
             || (self.to.is_some() && self.to == other.to);
         shares_fibre && !(&self.channel().slots() & &other.channel().slots()).is_empty()

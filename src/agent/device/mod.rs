@@ -7,7 +7,7 @@ mod interface;
 mod job;
 mod turns;
 
-pub use interface::{ChannelPath, Device, DeviceError};
+pub use interface::{ChannelPath, Device, DeviceError, RegeneratorPort, Side};
 pub use job::{Done, Job};
 
 use super::config::{Config, Driver};
@@ -17,6 +17,9 @@ use emulated::Emulator;
 
 /// Starts the driver that the configuration names.
 pub fn open(config: &Config) -> Result<Box<dyn Device>, Error> {
+    if config.unusable_regenerators > 0 {
+        tracing::warn!("the node offers no regenerator, since `device.regenerates` is not set");
+    }
     match &config.device {
         Driver::Emulated {
             plant,
@@ -37,6 +40,7 @@ pub fn open(config: &Config) -> Result<Box<dyn Device>, Error> {
             timeout_seconds,
             parallel,
             read_all,
+            ..
         } => {
             let options = Options {
                 timeout_seconds: *timeout_seconds,

@@ -14,7 +14,7 @@ use crate::agent::device::ChannelPath;
 use crate::codec::{Subobject, Tlv};
 use crate::pcep::codes::{lsp, tlv};
 use crate::pcep::{Body, LspObject, Message, MessageType, Report, Srp};
-use crate::spectrum::Slot;
+use crate::spectrum::{Channel, Slot};
 
 const ROUTES: [&[usize]; 6] = [
     &[0, 1, 3],
@@ -51,12 +51,11 @@ impl Lightpath {
             let before = self.nodes[..position].last();
             let after = self.nodes.get(position + 1);
             for (from, to) in [(before, after), (after, before)] {
-                let path = ChannelPath {
-                    from: from.map(|other| fibre_between(node, *other)),
-                    to: to.map(|other| fibre_between(node, *other)),
-                    slot: self.slot,
-                    width: 1,
-                };
+                let path = ChannelPath::new(
+                    from.map(|other| fibre_between(node, *other)),
+                    to.map(|other| fibre_between(node, *other)),
+                    Channel::single(self.slot),
+                );
                 all.push((node, path));
             }
         }

@@ -11,6 +11,7 @@ use crate::agent::device::{self, ChannelPath, Device};
 use crate::agent::saved;
 use crate::error::Error;
 use crate::rsvp::quality::Settings;
+use crate::spectrum::Channel;
 
 /// Loads an `agent.toml` that has this text, and names a PCE.
 pub fn config(dir: &Path, text: &str) -> Result<Config, Error> {
@@ -51,12 +52,11 @@ fn command(dir: &Path, program: &str, timeout_seconds: f32) -> Box<dyn Device> {
 }
 
 fn channel_path(from: Option<&str>, to: Option<&str>) -> ChannelPath {
-    ChannelPath {
-        from: from.map(|name| name.parse().unwrap()),
-        to: to.map(|name| name.parse().unwrap()),
-        slot: 2,
-        width: 1,
-    }
+    ChannelPath::new(
+        from.map(|name| name.parse().unwrap()),
+        to.map(|name| name.parse().unwrap()),
+        Channel::single(2),
+    )
 }
 
 #[test]

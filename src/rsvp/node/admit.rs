@@ -1,6 +1,7 @@
 //! How an LSP begins at a node: at the ingress by a call, and elsewhere by a Path that is new or
 //! has changed.
 
+use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use super::Node;
@@ -39,6 +40,7 @@ impl Origin {
 struct Passage {
     connection: CrossConnect,
     onward: Vec<Subobject>,
+    onward_sender: Option<Ipv4Addr>,
 }
 
 impl Node {
@@ -168,28 +170,44 @@ impl Node {
             &path.explicit_route,
             path.key.egress,
         )?;
+        Ok(Passage {
+            connection: self.cross_connect(origin, &hop, path, switch)?,
+            onward_sender: self.onward_sender(&hop, path)?,
+            onward: hop.onward,
+        })
+    }
+
+    /// The cross-connect on the first label that will do.
+    fn cross_connect(
+        &self,
+        origin: Origin,
+        hop: &LocalHop,
+        path: &Message,
+        switch: &impl Switch,
+    ) -> Result<CrossConnect, RsvpError> {
         let known = self.lsp(path.key).map(|lsp| lsp.connection);
-        let mut error = None;
-        for label in candidates(&hop, path, known, switch) {
-            let connection = CrossConnect {
+        let regenerator = self.choose_regenerator(hop, path, switch)?;
+        let on_label = |label| {
+            let mut connection = CrossConnect {
                 from: origin.fibre(),
                 to: hop.fibre,
                 label,
                 both_ways: path.upstream_label.is_some(),
+                regenerator: None,
             };
+            if let Some(number) = regenerator {
+                connection = self.with_regenerator(path.key, connection, number, hop, switch)?;
+            }
             // The optics have a passage that stays as it is, whatever they would say of a new one.
-            let checked = if known == Some(connection) {
-                Ok(())
-            } else {
-                self.check(path.key, connection, switch)
-            };
-            match checked {
-                Ok(()) => {
-                    return Ok(Passage {
-                        connection,
-                        onward: hop.onward,
-                    });
-                }
+            if known != Some(connection) {
+                self.check(path.key, connection, switch)?;
+            }
+            Ok(connection)
+        };
+        let mut error = None;
+        for label in candidates(hop, path, known, switch) {
+            match on_label(label) {
+                Ok(connection) => return Ok(connection),
                 Err(refusal) => error = error.or(Some(refusal)),
             }
         }
@@ -221,7 +239,12 @@ impl Node {
         switch.check(connection, &others)
     }
 
-    fn admit(&mut self, origin: Origin, path: Message, Passage { connection, onward }: Passage) {
+    fn admit(&mut self, origin: Origin, path: Message, passage: Passage) {
+        let Passage {
+            connection,
+            onward,
+            onward_sender,
+        } = passage;
         let key = path.key;
         for older in self.keys_where(|_, lsp| lsp.conflicts_with(key, connection)) {
             self.tear_down(older);
@@ -235,6 +258,7 @@ impl Node {
             has_downstream: !onward.is_empty(),
             confirmed: onward.is_empty() && !(has_upstream && from_upstream.will_confirm),
             onward,
+            onward_sender,
             name: path.name.unwrap_or_default(),
             requested: Vec::new(),
             travelled: path.recorded_route,
@@ -244,9 +268,9 @@ impl Node {
             from_downstream: None,
             progress: self.new_progress(),
         };
-        for fibre in [lsp.upstream(), lsp.downstream()] {
+        for (fibre, named) in [(lsp.upstream(), key), (lsp.downstream(), lsp.onward_key())] {
             if let Some(neighbour) = self.site.neighbour_on(fibre) {
-                self.delivery.forget_toward(key, neighbour);
+                self.delivery.forget_toward(named, neighbour);
             }
         }
         self.lsps.insert(key, lsp);
@@ -268,8 +292,7 @@ fn check_objects(path: &Message) -> Result<(), RsvpError> {
     }
 }
 
-/// The labels to try, the best first. There is no conversion, so one must do for every fibre and
-/// both directions.
+/// The labels to try for the way in, the best first. One must do for both directions.
 fn candidates(
     hop: &LocalHop,
     path: &Message,

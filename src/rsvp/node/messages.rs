@@ -22,19 +22,24 @@ impl Node {
         &mut self,
         from: Ipv4Addr,
         id: Option<MessageId>,
-        message: Message,
+        mut message: Message,
         switch: &impl Switch,
     ) {
-        let key = message.key;
+        let named = message.key;
+        let key = self.own_key(named);
+        message.key = key;
         let lsp = self.lsp(key);
-        let from_upstream = self.site.neighbour_on(lsp.and_then(Lsp::upstream)) == Some(from);
-        let from_downstream = self.site.neighbour_on(lsp.and_then(Lsp::downstream)) == Some(from);
-        let may_send_path = lsp.is_none_or(|lsp| lsp.has_upstream && !from_downstream);
+        let upstream = lsp.filter(|_| named == key).and_then(Lsp::upstream);
+        let onward = lsp.filter(|lsp| named == lsp.onward_key());
+        let from_upstream = self.site.neighbour_on(upstream) == Some(from);
+        let from_downstream =
+            self.site.neighbour_on(onward.and_then(Lsp::downstream)) == Some(from);
+        let may_send_path = lsp.is_none() || (upstream.is_some() && !from_downstream);
         match (message.kind, message.error) {
             (MessageType::Path, _) if may_send_path => self.on_any_path(from, id, message, switch),
             (MessageType::PathTear, _) if from_upstream => {
                 if let Some(lsp) = self.remove(key) {
-                    self.send(lsp.downstream(), message);
+                    self.send_onward(lsp.next_hop(), message);
                 }
             }
             (MessageType::ResvConf, _) if from_upstream => self.on_resv_conf(message),
@@ -42,7 +47,7 @@ impl Node {
                 self.on_resv_err(message, error);
             }
             (MessageType::Notify, Some(error)) if from_upstream => {
-                self.pass_notify(key, error, Toward::Egress);
+                self.on_notify(key, error, Toward::Egress);
             }
 
             (MessageType::Resv, _) if from_downstream => self.on_resv(id, message),
@@ -56,7 +61,7 @@ impl Node {
                 self.on_path_err(from, message, error);
             }
             (MessageType::Notify, Some(error)) if from_downstream => {
-                self.pass_notify(key, error, Toward::Ingress);
+                self.on_notify(key, error, Toward::Ingress);
             }
             _ => {}
         }
@@ -139,16 +144,16 @@ impl Node {
         let Some(refreshed) = self.refreshed_by(&resv, id, Some(lsp.progress.resv)) else {
             return;
         };
-        let downstream = lsp.downstream();
+        let next = lsp.next_hop();
         let is_ingress = !lsp.has_upstream;
         if let Some(error) = resv.not_understood {
-            return self.send_resv_err(downstream, key, error);
+            return self.send_resv_err(next.fibre, next.key, error);
         }
         if !resv
             .label
-            .is_some_and(|label| label.is_same_channel(lsp.connection.label))
+            .is_some_and(|label| label.is_same_channel(lsp.connection.outgoing_label()))
         {
-            self.send_resv_err(downstream, key, RsvpError::BAD_LABEL);
+            self.send_resv_err(next.fibre, next.key, RsvpError::BAD_LABEL);
             return self.fail(key, RsvpError::BAD_LABEL);
         }
         if is_ingress
@@ -185,9 +190,9 @@ impl Node {
 
     fn on_resv_conf(&mut self, confirmation: Message) {
         let key = confirmation.key;
-        match self.lsp(key).and_then(Lsp::downstream) {
+        match self.lsp(key).filter(|lsp| lsp.has_downstream) {
             None => self.change(key, |lsp| lsp.confirmed = true),
-            downstream => self.send(downstream, confirmation),
+            Some(lsp) => self.send_onward(lsp.next_hop(), confirmation),
         }
     }
 
@@ -200,7 +205,7 @@ impl Node {
         if error.error == RsvpError::NO_PATH_STATE && !lsp.confirmed {
             self.tear_down(message.key);
         } else {
-            self.send(lsp.downstream(), message);
+            self.send_onward(lsp.next_hop(), message);
         }
     }
 

@@ -6,14 +6,15 @@
 //! LSP lit.
 //!
 //! This file has the table of LSPs, and the ways in which one ends. `admit` has how one begins,
-//! `receive` and `messages` what a packet does, `send` how messages leave, and `timers` the
-//! refreshes.
+//! `receive` and `messages` what a packet does, `send` how messages leave, `timers` the refreshes,
+//! and `regeneration` what a regenerator adds to all that.
 
 mod admit;
 mod delivery;
 mod messages;
 mod neighbour;
 mod receive;
+mod regeneration;
 mod send;
 mod timers;
 
@@ -29,7 +30,7 @@ use crate::rsvp::error::{ErrorSpec, RsvpError};
 use crate::rsvp::lsp::{FromDownstream, Lsp, Progress, Refreshed};
 use crate::rsvp::message::{FibreId, LspKey, Message, MessageType};
 use crate::rsvp::packet::Packet;
-use crate::rsvp::quality::SubCodes;
+use crate::rsvp::quality::{Complaint, SubCodes};
 use crate::rsvp::site::Site;
 use delivery::{Delivery, Urgency};
 use neighbour::{Neighbour, Periods};
@@ -45,10 +46,12 @@ pub enum Output {
     Down(Box<Lsp>, ErrorSpec),
     /// A Notify has reached the end of an LSP that it was for.
     Notified(LspKey, ErrorSpec, Toward),
+    /// A complaint has reached the regenerator that sends the light which it is about.
+    RegeneratorBlamed(LspKey, Complaint, Toward),
 }
 
 /// The way that a Notify goes: against the light that it is about.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Toward {
     Ingress,
     Egress,
@@ -222,7 +225,7 @@ impl Node {
     /// Removes an LSP here and downstream.
     pub fn tear_down(&mut self, key: LspKey) -> Option<Lsp> {
         let lsp = self.remove(key)?;
-        self.send(lsp.downstream(), Message::new(MessageType::PathTear, key));
+        self.send_onward(lsp.next_hop(), Message::new(MessageType::PathTear, key));
         Some(lsp)
     }
 
@@ -281,6 +284,7 @@ impl Node {
         let lsp = self.lsps.remove(&key)?;
         self.is_changed = true;
         self.delivery.forget(key);
+        self.delivery.forget(lsp.onward_key());
         Some(lsp)
     }
 

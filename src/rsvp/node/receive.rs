@@ -101,7 +101,8 @@ impl Node {
             .iter()
             .filter(|message| message.kind == MessageType::Notify)
         {
-            let Some((lsp, error)) = self.lsp(message.key).zip(message.error) else {
+            let key = self.own_key(message.key);
+            let Some((lsp, error)) = self.lsp(key).zip(message.error) else {
                 continue;
             };
             let is_among = |route: &[Subobject]| {
@@ -118,7 +119,7 @@ impl Node {
                     continue;
                 };
             is_taken = true;
-            self.pass_notify(message.key, error, toward);
+            self.on_notify(key, error, toward);
         }
         if is_taken {
             self.acknowledge(source, &packet);

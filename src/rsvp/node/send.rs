@@ -7,7 +7,7 @@ use super::neighbour::Kind;
 use super::{Node, Output, Toward};
 use crate::rsvp::cross_connect::Switched;
 use crate::rsvp::error::{ErrorSpec, RsvpError};
-use crate::rsvp::lsp::Lsp;
+use crate::rsvp::lsp::{Lsp, NextHop};
 use crate::rsvp::message::{
     FibreId, Interface, LabelRequest, LspKey, Message, MessageType, RsvpHop,
 };
@@ -80,7 +80,7 @@ impl Node {
             let no_error = self.error_spec(RsvpError::CONFIRMATION);
             let mut confirmation = Message::with_error(MessageType::ResvConf, key, no_error);
             confirmation.confirm = Some(receiver);
-            self.send(lsp.downstream(), confirmation);
+            self.send_onward(lsp.next_hop(), confirmation);
         }
     }
 
@@ -97,7 +97,11 @@ impl Node {
                     .and_then(|brought| brought.passed_on.notify),
             ),
         };
-        let notify = Message::with_error(MessageType::Notify, key, error);
+        let named = match toward {
+            Toward::Ingress => key,
+            Toward::Egress => lsp.onward_key(),
+        };
+        let notify = Message::with_error(MessageType::Notify, named, error);
         match (fibre, self.kind_on(fibre), asker) {
             (None, ..) => self.outputs.push_back(Output::Notified(key, error, toward)),
             (_, Kind::Standard, Some(asker)) => {
@@ -118,6 +122,10 @@ impl Node {
         if let Some(fibre) = fibre {
             self.send_all(fibre, vec![message], Urgency::News);
         }
+    }
+
+    pub(super) fn send_onward(&mut self, NextHop { fibre, key }: NextHop, message: Message) {
+        self.send(fibre, Message { key, ..message });
     }
 
     fn send_all(&mut self, fibre: FibreId, mut messages: Vec<Message>, urgency: Urgency) {

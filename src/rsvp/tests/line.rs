@@ -22,7 +22,7 @@ pub const LABEL: Label = Label(0x2400_0005);
 pub const STEP: Duration = Duration::from_millis(100);
 const REFRESH: Duration = Duration::from_secs(20);
 
-/// It has eight channels from [`LABEL`] on, and switches at once.
+/// It has eight channels from [`LABEL`] on and no regenerator, and switches at once.
 #[derive(Default)]
 pub struct FakeSwitch {
     pub refuses: Option<Label>,
@@ -38,6 +38,14 @@ impl Switch for FakeSwitch {
 
     fn labels(&self, _: Option<u16>) -> Vec<Label> {
         (0..8).map(|offset| Label(LABEL.0 + offset)).collect()
+    }
+
+    fn free_regenerator(&self, _: &[CrossConnect]) -> Result<u32, RsvpError> {
+        Err(RsvpError::BAD_ROUTE)
+    }
+
+    fn inner_label(&self, like: Label) -> Option<Label> {
+        Some(like)
     }
 }
 
@@ -191,7 +199,8 @@ impl Line {
     fn switch(&mut self) {
         for node in &mut self.nodes {
             for key in node.lsps().map(|lsp| lsp.key).collect::<Vec<_>>() {
-                let must_wait = |lsp: &Lsp| lsp.connection.ends_here() && !lsp.may_transmit();
+                let ends_here = |lsp: &Lsp| lsp.connection.from.and(lsp.connection.to).is_none();
+                let must_wait = |lsp: &Lsp| ends_here(lsp) && !lsp.may_transmit();
                 if node.lsp(key).is_some_and(must_wait) {
                     node.on_switched(key, Switched::AllButTheLaser);
                 }
