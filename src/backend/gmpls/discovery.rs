@@ -11,6 +11,7 @@ use super::crankback::Crankback;
 use super::freshness::Freshness;
 use super::network::{known_nodes, links_of, network_of, peer_names, settings_with};
 use super::output::Output;
+use super::pools::Pools;
 use super::settings::Settings;
 use crate::domain::{Domain, Light, LinkState};
 use crate::ospf::{Database, FarEnd, ReportedLink};
@@ -30,6 +31,7 @@ pub struct Discovery {
     seen: FxHashSet<Name>,
     crankback: Crankback,
     freshness: Freshness,
+    pools: Pools,
     /// The slots that were last reported as stuck on each link that has any.
     stuck: BTreeMap<Name, SlotSet>,
 }
@@ -42,6 +44,7 @@ impl Discovery {
             seen: FxHashSet::default(),
             crankback: Crankback::default(),
             freshness: Freshness::default(),
+            pools: Pools::default(),
             stuck: BTreeMap::new(),
         }
     }
@@ -66,7 +69,8 @@ impl Discovery {
     }
 
     pub fn poll_timeout(&self) -> Option<Time> {
-        self.crankback.next_end()
+        let timeouts = [self.crankback.next_end(), self.pools.poll_timeout()];
+        timeouts.into_iter().flatten().min()
     }
 
     /// Gives the engine the network, if that has changed, and the state of each link.
@@ -83,7 +87,9 @@ impl Discovery {
         };
 
         let reported = reported_links(database, settings);
-        let nodes = known_nodes(&self.network, database);
+        let mut nodes = known_nodes(&self.network, database);
+        self.pools
+            .update(now, pce.domain(), database, &self.crankback, &mut nodes);
         self.warn_of_stuck_slots(&reported);
         for link in reported.iter().filter(|link| link.optical && link.complete) {
             self.seen.insert(link.fibre.name.clone());

@@ -12,6 +12,7 @@ mod lsp_name;
 mod network;
 mod ospfd;
 mod output;
+mod pools;
 mod settings;
 mod signalling;
 mod tunnel;

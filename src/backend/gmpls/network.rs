@@ -105,6 +105,7 @@ pub fn known_nodes(before: &Network, database: &Database) -> BTreeMap<Ipv4Addr, 
     nodes
 }
 
+/// Its pool depends on what is booked, and is filled in later.
 fn advertised_node(name: Name, advert: &NodeAdvert) -> NodeSpec {
     let counts = advert.transponders.iter().map(Transponder::available);
     NodeSpec {

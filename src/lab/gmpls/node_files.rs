@@ -8,7 +8,7 @@ use crate::error::{Context, Error};
 use crate::files::{self, Access};
 use crate::spectrum::Grid;
 use crate::text::{DomainId, quoted};
-use crate::topology::{Fibre, NodeSpec, write_grid};
+use crate::topology::{Fibre, NodeSpec, Pool, write_grid};
 
 /// Adding and dropping each lose this much, so that a lightpath arrives at about -15 dBm.
 const END_LOSS_DB: f32 = 17.0;
@@ -72,6 +72,7 @@ fan_out = {fan_out}
 ports = {ports}
 "#
         );
+        agent += &pool_keys(&node.regenerators);
         if node.endpoint {
             let count = node.transponders.unwrap_or(AMPLE_TRANSPONDERS);
             agent += &format!("\n[[node.transponder]]\nrate_gbps = 100\ncount = {count}\n");
@@ -99,6 +100,18 @@ ports = {ports}
         files::create(&folder.join("zebra.conf"), self.zebra, Access::Public)?;
         files::create(&folder.join("ospfd.conf"), ospfd, Access::Public)
     }
+}
+
+/// The keys of `[node]` for its regenerators. An agent has at most 65,535.
+fn pool_keys(pool: &Pool) -> String {
+    let mut keys = String::new();
+    if pool.count > 0 {
+        keys += &format!("regenerators = {}\n", pool.count.min(u16::MAX.into()));
+    }
+    if let Some(tunes) = &pool.tunes {
+        keys += &format!("regenerator_tunes = \"{tunes}\"\n");
+    }
+    keys
 }
 
 /// The agent's `[[fibre]]` table. One amplifier makes up for the fibre's loss.
