@@ -134,7 +134,7 @@ impl Fabric {
     pub fn plan(&mut self, now: Duration, wanted: &Wanted) -> Vec<Job> {
         for path in wanted.keys() {
             let is_in_the_way =
-                |other: &ChannelPath| !wanted.contains_key(other) && other.collides_with(path);
+                |other: &ChannelPath| !wanted.contains_key(other) && path.must_wait_for(other);
             if !self.entries.contains_key(path) && !self.entries.keys().any(is_in_the_way) {
                 self.entries.insert(
                     path.clone(),

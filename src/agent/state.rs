@@ -282,7 +282,7 @@ impl Agent {
             }),
             Failure::Stuck => self.fail_lsps(RsvpError::BAD_LABEL, |lsp, optics| {
                 let mut paths = optics.paths(lsp.connection).into_iter();
-                paths.any(|own| own.collides_with(path) && !optics.fabric.is_connected(&own))
+                paths.any(|own| own.must_wait_for(path) && !optics.fabric.is_connected(&own))
             }),
         }
     }

@@ -91,7 +91,11 @@ impl ChannelPath {
 
     /// The number of the regenerator at either of its ends.
     pub fn regenerator(&self) -> Option<u32> {
-        Some(self.from_regenerator.or(self.to_regenerator)?.number)
+        Some(self.port()?.number)
+    }
+
+    fn port(&self) -> Option<RegeneratorPort> {
+        self.from_regenerator.or(self.to_regenerator)
     }
 
     /// The side of the regenerator whose transmitter it starts at.
@@ -104,16 +108,22 @@ impl ChannelPath {
         self.from.is_none() && self.to.is_none() && self.regenerator().is_some()
     }
 
-    /// Whether both need one side of a regenerator, or would light the same spectrum on one fibre
-    /// in the same direction.
+    /// Whether both would light the same spectrum on one fibre in the same direction, or need one
+    /// side of a regenerator. That serves only a path and its way back.
     pub fn collides_with(&self, other: &Self) -> bool {
-        let port = self.from_regenerator.or(self.to_regenerator);
-        if port.is_some() && port == other.from_regenerator.or(other.to_regenerator) {
-            return true;
+        if self.port().is_some() && self.port() == other.port() {
+            return *self != other.clone().reversed();
         }
         let shares_fibre = (self.from.is_some() && self.from == other.from)
             || (self.to.is_some() && self.to == other.to);
         shares_fibre && !(&self.channel().slots() & &other.channel().slots()).is_empty()
+    }
+
+    /// Whether an unwanted path must be gone before this one is connected. A regenerator would
+    /// otherwise pass one lightpath's signal on to another.
+    pub fn must_wait_for(&self, unwanted: &Self) -> bool {
+        self.collides_with(unwanted)
+            || (self.regenerator().is_some() && self.regenerator() == unwanted.regenerator())
     }
 
     pub fn channel(&self) -> Channel {
