@@ -42,6 +42,13 @@ pub struct Faults {
     pub cut_off: f64,
 }
 
+/// Where on its route a lightpath is regenerated, and the slot that it then has.
+#[derive(Clone, Copy)]
+pub struct Regeneration {
+    pub position: usize,
+    pub slot: Slot,
+}
+
 pub struct Host {
     /// `None` while the agent is away.
     agent: Option<Agent>,
@@ -77,8 +84,13 @@ pub fn configs(dir: &Path) -> Vec<Config> {
     let config_of = |node: usize| {
         let mut text = format!(
             r#"
-            device = {{ driver = "command", program = ["false"] }}
-            node = {{ name = "n{node}", address = "{}", transponder = [{{ count = 16 }}] }}
+            device = {{ driver = "command", program = ["false"], regenerates = true }}
+
+            [node]
+            name = "n{node}"
+            address = "{}"
+            transponder = [{{ count = 16 }}]
+            regenerators = 1
             "#,
             address(node)
         );
@@ -100,6 +112,13 @@ impl Host {
             _ => None,
         });
         in_use.unwrap()
+    }
+
+    pub fn regenerators_in_use(&self) -> u16 {
+        match &self.adverts[0] {
+            OpticalAdvert::Node(node) => node.regenerators_in_use,
+            other @ OpticalAdvert::Fibre(_) => panic!("{other:?}"),
+        }
     }
 
     pub fn is_running(&self) -> bool {
@@ -139,20 +158,32 @@ impl<'a> Diamond<'a> {
     }
 
     /// The explicit route of a bidirectional lightpath.
-    pub fn route(&self, nodes: &[usize], slot: Slot) -> Vec<Subobject> {
-        let mut hops = vec![Hop::node(address(nodes[0]).into())];
-        for pair in nodes.windows(2) {
-            let config = &self.configs[pair[0]];
-            let name = fibre_between(pair[0], pair[1]);
+    pub fn route(
+        &self,
+        nodes: &[usize],
+        mut slot: Slot,
+        regeneration: Option<Regeneration>,
+    ) -> Vec<Subobject> {
+        let mut hops = Vec::new();
+        for (position, &node) in nodes.iter().enumerate() {
+            hops.push(Hop::node(address(node).into()));
+            if let Some(here) = regeneration.filter(|one| one.position == position) {
+                hops.push(Hop::regenerator());
+                slot = here.slot;
+            }
+            let Some(&next) = nodes.get(position + 1) else {
+                break;
+            };
+            let config = &self.configs[node];
+            let name = fibre_between(node, next);
             let fibre = config.fibres.iter().find(|fibre| fibre.name == name);
             hops.push(Hop::Interface {
-                router: address(pair[0]),
+                router: address(node),
                 id: interface_id(fibre.unwrap()),
                 attribute: attribute::INTERFACE,
             });
             let label = config.grid.label(Channel::single(slot));
             hops.extend([false, true].map(|upstream| Hop::Label { upstream, label }));
-            hops.push(Hop::node(address(pair[1]).into()));
         }
         hops.into_iter().map(Subobject::from).collect()
     }

@@ -9,8 +9,8 @@ use std::time::Duration;
 use rand::RngExt;
 use rand::seq::{IndexedRandom, IteratorRandom};
 
-use super::diamond::{Diamond, Faults, configs, fibre_between};
-use crate::agent::device::ChannelPath;
+use super::diamond::{Diamond, Faults, Regeneration, configs, fibre_between};
+use crate::agent::device::{ChannelPath, RegeneratorPort, Side};
 use crate::codec::{Subobject, Tlv};
 use crate::pcep::codes::{lsp, tlv};
 use crate::pcep::{Body, LspObject, Message, MessageType, Report, Srp};
@@ -24,12 +24,22 @@ const ROUTES: [&[usize]; 6] = [
     &[0, 1],
     &[1, 3, 2, 0],
 ];
+/// Each with the position of its regenerator: on the way, at either end, or on a spur.
+const REGENERATED_ROUTES: [(&[usize], usize); 6] = [
+    (&[0, 1, 3], 1),
+    (&[0, 2, 3], 0),
+    (&[3, 1, 0], 2),
+    (&[0, 1, 0, 2], 1),
+    (&[0, 1, 3, 1], 2),
+    (&[2, 0, 1, 3, 2], 2),
+];
 /// So few that they are fought over.
 const SLOTS: Slot = 4;
 
 struct Lightpath {
     nodes: &'static [usize],
     slot: Slot,
+    regeneration: Option<Regeneration>,
     plsp: u32,
     is_up: bool,
 }
@@ -41,6 +51,7 @@ struct Trial<'a> {
     lightpaths: BTreeMap<String, Lightpath>,
     orders: u32,
     times_lit: u32,
+    times_regenerated: u32,
 }
 
 impl Lightpath {
@@ -48,18 +59,34 @@ impl Lightpath {
     fn cross_connects(&self) -> Vec<(usize, ChannelPath)> {
         let mut all = Vec::new();
         for (position, &node) in self.nodes.iter().enumerate() {
-            let before = self.nodes[..position].last();
-            let after = self.nodes.get(position + 1);
-            for (from, to) in [(before, after), (after, before)] {
-                let path = ChannelPath::new(
-                    from.map(|other| fibre_between(node, *other)),
-                    to.map(|other| fibre_between(node, *other)),
-                    Channel::single(self.slot),
-                );
+            for path in self.forward_paths_at(position) {
+                all.push((node, path.clone().reversed()));
                 all.push((node, path));
             }
         }
         all
+    }
+
+    fn forward_paths_at(&self, position: usize) -> Vec<ChannelPath> {
+        let fibre_to = |other: &usize| fibre_between(self.nodes[position], *other);
+        let from = self.nodes[..position].last().map(fibre_to);
+        let to = self.nodes.get(position + 1).map(fibre_to);
+        let path = |from, to, slot| ChannelPath::new(from, to, Channel::single(slot));
+        let Some(regeneration) = self.regeneration.filter(|one| one.position <= position) else {
+            return vec![path(from, to, self.slot)];
+        };
+        if regeneration.position < position {
+            return vec![path(from, to, regeneration.slot)];
+        }
+        let port = |side| Some(RegeneratorPort { number: 0, side });
+        // Between a transponder and a regenerator, a node takes the lowest slot.
+        let slot_before = from.as_ref().map_or(0, |_| self.slot);
+        let slot_after = to.as_ref().map_or(0, |_| regeneration.slot);
+        let mut inward = path(from, None, slot_before);
+        inward.to_regenerator = port(Side::Upstream);
+        let mut outward = path(None, to, slot_after);
+        outward.from_regenerator = port(Side::Downstream);
+        vec![inward, outward]
     }
 }
 
@@ -82,13 +109,26 @@ impl Trial<'_> {
 
     /// The slot need not be free: the nodes must guard it themselves.
     fn order_any(&mut self) {
-        let nodes = *ROUTES.choose(&mut self.net.random).unwrap();
-        let slot = self.net.random.random_range(0..SLOTS);
+        let random = &mut self.net.random;
+        let (nodes, regeneration) = if random.random_bool(0.4) {
+            let (nodes, position) = *REGENERATED_ROUTES.choose(random).unwrap();
+            let slot = random.random_range(0..SLOTS);
+            (nodes, Some(Regeneration { position, slot }))
+        } else {
+            (*ROUTES.choose(random).unwrap(), None)
+        };
+        let slot = random.random_range(0..SLOTS);
         let name = format!("lightpath{}", self.orders);
-        self.send(nodes[0], &name, 0, self.net.route(nodes, slot));
+        self.send(
+            nodes[0],
+            &name,
+            0,
+            self.net.route(nodes, slot, regeneration),
+        );
         let lightpath = Lightpath {
             nodes,
             slot,
+            regeneration,
             plsp: 0,
             is_up: false,
         };
@@ -124,7 +164,10 @@ impl Trial<'_> {
                     "seed {seed}, {now:?}: {name} was lit, and is not: {:?}",
                     report.rsvp_error()
                 );
-                self.times_lit += u32::from(is_up && !lightpath.is_up);
+                if is_up && !lightpath.is_up {
+                    self.times_lit += 1;
+                    self.times_regenerated += u32::from(lightpath.regeneration.is_some());
+                }
                 lightpath.is_up = is_up;
                 lightpath.plsp = report.lsp.id;
                 if report.has(lsp::REMOVE) {
@@ -198,6 +241,7 @@ impl Trial<'_> {
         for (node, host) in self.net.hosts.iter().enumerate() {
             let left = &host.cross_connects;
             assert!(left.is_empty(), "seed {seed}: node {node} keeps {left:?}");
+            assert_eq!(host.regenerators_in_use(), 0, "seed {seed}: node {node}");
         }
     }
 }
@@ -209,6 +253,7 @@ fn no_fault_touches_a_lit_lightpath_offers_a_lit_slot_or_leaves_anything_behind(
     let dir = tempfile::tempdir().unwrap();
     let configs = configs(dir.path());
     let mut times_lit = 0;
+    let mut times_regenerated = 0;
     for seed in 0..seeds {
         let mut trial = Trial {
             seed,
@@ -216,12 +261,18 @@ fn no_fault_touches_a_lit_lightpath_offers_a_lit_slot_or_leaves_anything_behind(
             lightpaths: BTreeMap::new(),
             orders: 0,
             times_lit: 0,
+            times_regenerated: 0,
         };
         trial.run();
         times_lit += trial.times_lit;
+        times_regenerated += trial.times_regenerated;
     }
     assert!(
         u64::from(times_lit) > 5 * seeds,
         "only {times_lit} were lit"
+    );
+    assert!(
+        u64::from(times_regenerated) > seeds,
+        "only {times_regenerated} were regenerated"
     );
 }

@@ -2,5 +2,6 @@
 
 mod diamond;
 mod faults;
+mod regeneration;
 mod setup;
 mod upgrade;

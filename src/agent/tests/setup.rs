@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use crate::agent::config::Config;
-use crate::agent::device::{self, ChannelPath, Device};
+use crate::agent::device::{self, ChannelPath, Device, RegeneratorPort, Side};
 use crate::agent::saved;
 use crate::error::Error;
 use crate::rsvp::quality::Settings;
@@ -112,6 +112,38 @@ fn an_operators_program_gets_json_and_no_shell_and_has_a_time_limit() {
     let error = slow.tune(&path, 193.1).unwrap_err();
     assert!(error.to_string().contains("time limit"));
     assert_eq!(slow.read_all(&[path.clone(), path]).len(), 1);
+}
+
+#[test]
+fn only_a_program_that_knows_regenerators_has_a_pool_and_it_is_told_which_to_use() {
+    let dir = tempfile::tempdir().unwrap();
+    let load = |more_keys: &str| {
+        let text = format!(
+            r#"node = {{ name = "n", address = "10.0.0.1", regenerators = 2 }}
+            device = {{ driver = "command", program = ["tee", "request"]{more_keys} }}"#
+        );
+        config(dir.path(), &text).unwrap()
+    };
+    assert_eq!(load("").node.regenerators, 0);
+    let config = load(", regenerates = true");
+    assert_eq!(config.node.regenerators, 2);
+
+    let mut path = channel_path(Some("f"), None);
+    path.to_regenerator = Some(RegeneratorPort {
+        number: 1,
+        side: Side::Upstream,
+    });
+    device::open(&config).unwrap().connect(&path).unwrap();
+    let request = fs::read(dir.path().join("request")).unwrap();
+    let expected = json!({
+        "operation": "connect",
+        "from": "f",
+        "to": null,
+        "to_regenerator": {"number": 1, "side": "upstream"},
+        "slot": 2,
+        "width": 1,
+    });
+    assert_eq!(serde_json::from_slice::<Value>(&request).unwrap(), expected);
 }
 
 #[test]
