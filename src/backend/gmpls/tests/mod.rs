@@ -1,5 +1,7 @@
 //! The back end between a real engine and a scripted agent, without sockets.
 
+mod regeneration;
+
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 use std::time::Duration;
@@ -70,12 +72,15 @@ fn fibre_to(remote: Ipv4Addr, state: LinkState) -> OpticalAdvert {
 }
 
 fn database(link: LinkState) -> Database {
-    let adverts = [
+    database_of([
         (WEST, node("west", WEST)),
         (WEST, fibre_to(EAST, link)),
         (EAST, node("east", EAST)),
         (EAST, fibre_to(WEST, link)),
-    ];
+    ])
+}
+
+fn database_of(adverts: impl IntoIterator<Item = (Ipv4Addr, OpticalAdvert)>) -> Database {
     let mut database = Database::default();
     for (id, (router, advert)) in (1..).zip(adverts) {
         let body = advert.encode(1);
