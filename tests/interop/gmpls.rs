@@ -2,6 +2,7 @@
 
 mod faulty_nodes;
 mod ospf_faults;
+mod regeneration;
 mod silence;
 
 use std::fs;

@@ -1,5 +1,6 @@
 //! A GMPLS lab of the domains west and east, and what its nodes have done.
 
+use std::collections::BTreeSet;
 use std::fs;
 
 use rustix::process::{Pid, Signal, kill_process};
@@ -8,9 +9,12 @@ use serde_json::Value;
 use crate::support::{Lab, array, eventually, number};
 use crate::tools::{Capture, output};
 
-/// A node of `two-domains.toml`, or the one of the same name in `square.toml`.
+/// The [`lit_slots`] of a lightpath from a to z in `spur.toml`.
+pub const REGENERATED_TO_Z: &str = "a0 b0 b2 c0 c2 d2 f2 x2 y2 y4 z4";
+
+/// A node of `two-domains.toml`, or the one of the same name in `square.toml` or `spur.toml`.
 pub struct Node {
-    domain: &'static str,
+    pub domain: &'static str,
     /// The node's place in its domain, from 1.
     host: u8,
     name: char,
@@ -30,6 +34,10 @@ pub struct CrossConnect {
 pub fn init(flags: &str) -> Lab {
     let arguments = format!("--topology net.csv --gmpls {flags}");
     Lab::init(&arguments, include_str!("two-domains.toml"))
+}
+
+pub fn init_with_spur() -> Lab {
+    Lab::init("--topology net.csv --gmpls", include_str!("spur.toml"))
 }
 
 /// Stops the lab, which must leave no namespace and no interface behind.
@@ -126,7 +134,9 @@ impl Node {
     }
 
     fn cross_connects(&self, lab: &Lab) -> Vec<CrossConnect> {
-        let config: toml::Table = self.read(lab, "agent.toml").parse().unwrap();
+        // Only one of the two files exists.
+        let text = self.read(lab, "agent.toml") + &self.read(lab, "away.toml");
+        let config: toml::Table = text.parse().unwrap();
         let address = config["node"]["address"].as_str().unwrap();
         let state = lab.read(&format!("plant/{address}.json"));
         let state: Value = serde_json::from_str(&state).unwrap();
@@ -161,4 +171,13 @@ pub fn cross_connects(lab: &Lab) -> Vec<CrossConnect> {
 /// Each node's name, once for each of its cross-connects.
 pub fn lit_nodes(lab: &Lab) -> String {
     cross_connects(lab).iter().map(|lit| lit.node).collect()
+}
+
+/// Each node's name with each slot that it has lit.
+pub fn lit_slots(lab: &Lab) -> String {
+    let all = cross_connects(lab).into_iter();
+    let slots: BTreeSet<String> = all
+        .map(|lit| format!("{}{}", lit.node, lit.connection["slot"]))
+        .collect();
+    Vec::from_iter(slots).join(" ")
 }

@@ -82,6 +82,31 @@ async fn tshark_decodes_every_kind_of_message_to_the_expected_fields() {
     capture.expect_none(&faulty, "pcep.msg");
 }
 
+#[test]
+fn tshark_decodes_a_route_whose_label_changes_at_a_regenerator() {
+    let mut lab = Lab::init("--topology net.csv", include_str!("spur.toml"));
+    lab.start(&["west", "east"]);
+    // West is the second domain by name.
+    let port = PcepPort::of(&lab, 2);
+    let mut capture = Capture::start("", "lo", &lab.path("pcep.pcapng"), &port.decode_option());
+
+    let printed = lab.at("west", "pcep request 10.0.2.2 10.0.2.7");
+    assert!(
+        printed.out.contains("node 10.0.2.4/32\n  regenerator\n"),
+        "{}",
+        printed.out
+    );
+
+    capture.finish(&port.sends(REPLY));
+    let labels = "2400ffec,2400ffec,2400ffee,2400ffee,2400ffee";
+    capture.expect(
+        &port.sends(REPLY),
+        "pcep.subobj.label_control.label",
+        labels,
+    );
+    capture.expect_none("pcep && _ws.malformed", "pcep.msg");
+}
+
 /// Makes each kind of request. Returns the path keys of d2, d3 and d5 from the first reply.
 fn make_requests(lab: &Lab) -> Vec<u64> {
     let constrained = "pcep request 10.0.1.1 10.0.5.1 --bidirectional --max-cost 5000 \
