@@ -127,6 +127,7 @@ fn hop_to_json(Subobject { loose, hop }: &Subobject) -> Value {
             "width_ghz": label.width_ghz(),
         }),
         Hop::PathKey { key, pce } => json!({"type": "path-key", "key": key, "pce_id": pce}),
+        Hop::Other { .. } if hop.is_regenerator() => json!({"type": "regenerator"}),
         Hop::Other { kind, .. } => json!({"type": "other", "subobject": kind}),
     }
 }
