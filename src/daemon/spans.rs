@@ -44,7 +44,7 @@ pub fn engine_event(event: &Event) -> Span {
         Event::Lit(connection)
         | Event::Released(connection)
         | Event::Segment(connection)
-        | Event::Notice(connection, _) => Some(connection.lightpath),
+        | Event::Notice(connection, ..) => Some(connection.lightpath),
         _ => None,
     })
 }

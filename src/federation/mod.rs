@@ -46,7 +46,7 @@ pub use error::{LoadError, Misfit, ReconfigureError};
 pub(crate) use model::hex_id;
 pub use model::{
     BadId, BranchId, Capabilities, Capability, Cause, Change, ConnectionId, Diversity, Evicted,
-    HeadEnd, History, LightpathId, Mode, NoMode, Notice, Path, PathKeySubobject, PathOptions,
+    Flow, HeadEnd, History, LightpathId, Mode, NoMode, Notice, Path, PathKeySubobject, PathOptions,
     PathReport, PathRequest, PeerId, Query, Random, Rate, RecordKey, Refusal, ServiceKey, State,
     StoreId, Ticket, TreeNumber, Violation, WriteMark,
 };

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::model::{
-    BranchId, Cause, ConnectionId, LightpathId, Notice, Path, PathReport, PeerId, Query, RecordKey,
-    Ticket, Violation, WriteMark,
+    BranchId, Cause, ConnectionId, Flow, LightpathId, Notice, Path, PathReport, PeerId, Query,
+    RecordKey, Ticket, Violation, WriteMark,
 };
 use super::wire::message::{Message, Routes};
 use super::wire::tree_message::TreeMessage;
@@ -149,8 +149,8 @@ pub enum Event {
     Segment(ConnectionId),
     /// What the nodes should have lit for this arm of a light-tree has changed.
     Arm(BranchId),
-    /// For the transmitter, which is in this domain.
-    Notice(ConnectionId, Notice),
+    /// For the transmitter, which is in this domain. It may be a regenerator's.
+    Notice(ConnectionId, Notice, Flow),
     /// What interior BGP would send to each of the domain's other border nodes.
     InteriorUpdate {
         routes: Routes,

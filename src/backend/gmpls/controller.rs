@@ -12,7 +12,7 @@ use super::settings::Settings;
 use super::signalling::Signalling;
 use super::tunnel::{Payload, TunnelKey};
 use crate::codec::Tlv;
-use crate::federation::{self, ConnectionId, Event, Notice};
+use crate::federation::{self, ConnectionId, Event, Flow, Notice};
 use crate::ospf::Database;
 use crate::pcep::codes::{lsp, tlv};
 use crate::pcep::{Body, Message, MessageType, Open, Report, rsvp_error_among};
@@ -63,7 +63,7 @@ impl Gmpls {
             Event::Segment(id) => self.on_tunnel_changed(now, pce, id.into()),
             Event::Arm(id) => self.on_tunnel_changed(now, pce, id.into()),
             Event::Released(_) | Event::Repaired(_) => self.update_network(now, pce),
-            Event::Notice(id, notice) => self.notify_sender(pce, id, notice),
+            Event::Notice(id, notice, flow) => self.notify_sender(pce, id, notice, flow),
             _ => {}
         }
     }
@@ -111,15 +111,10 @@ impl Gmpls {
     }
 
     /// Hands a notice from another domain's receiver to the node that has the transmitter.
-    fn notify_sender(&mut self, pce: &Pce, id: ConnectionId, notice: Notice) {
-        let is_at_source = pce
-            .engine()
-            .path(id)
-            .is_some_and(|path| path.query.source.domain == *pce.name());
-        let sub_codes = if is_at_source {
-            self.settings.sub_codes.for_old_agents()
-        } else {
-            SubCodes::REVERSE
+    fn notify_sender(&mut self, pce: &Pce, id: ConnectionId, notice: Notice, flow: Flow) {
+        let sub_codes = match flow {
+            Flow::FromSource => self.settings.sub_codes.for_old_agents(),
+            Flow::FromDestination => SubCodes::REVERSE,
         };
         let error = ErrorSpec {
             node: Ipv4Addr::UNSPECIFIED,

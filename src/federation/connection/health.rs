@@ -4,7 +4,7 @@
 use super::table::sorted;
 use super::{Connections, Context, News};
 use crate::domain::border_view::BorderView;
-use crate::federation::model::{Capability, ConnectionId, Health, Notice, PeerId, Violation};
+use crate::federation::model::{Capability, ConnectionId, Flow, Health, Notice, PeerId, Violation};
 use crate::federation::output::Event;
 use crate::federation::wire::message::Message;
 
@@ -98,6 +98,7 @@ impl Connections {
         sorted(broken.map(|(id, ..)| id))
     }
 
+    /// It goes no further than the first domain with a regenerator, which sends that light.
     pub fn on_notice(
         &self,
         cx: &mut Context<impl BorderView>,
@@ -105,12 +106,23 @@ impl Connections {
         id: ConnectionId,
         notice: Notice,
     ) -> Result<(), Violation> {
-        if cx.peers[peer].has(Capability::TwoWayNotices) && self.check_upstream(peer, id).is_ok() {
-            self.pass_reverse_notice(cx, id, notice);
+        let is_from_upstream =
+            cx.peers[peer].has(Capability::TwoWayNotices) && self.check_upstream(peer, id).is_ok();
+        let flow = if is_from_upstream {
+            Flow::FromDestination
+        } else {
+            self.check_downstream(peer, id)?;
+            Flow::FromSource
+        };
+        let committed = self.table.committed(id);
+        if committed.is_some_and(|(connection, _)| connection.path.segment.is_regenerated()) {
+            cx.outbox.emit(Event::Notice(id, notice, flow));
             return Ok(());
         }
-        self.check_downstream(peer, id)?;
-        self.pass_notice(cx, id, notice);
+        match flow {
+            Flow::FromSource => self.pass_notice(cx, id, notice),
+            Flow::FromDestination => self.pass_reverse_notice(cx, id, notice),
+        }
         Ok(())
     }
 
@@ -130,7 +142,9 @@ impl Connections {
             Some(Some(peer)) if cx.peers[peer].has(Capability::TwoWayNotices) => {
                 cx.send(peer, Message::Notice(id, notice));
             }
-            Some(None) => cx.outbox.emit(Event::Notice(id, notice)),
+            Some(None) => cx
+                .outbox
+                .emit(Event::Notice(id, notice, Flow::FromDestination)),
             Some(Some(_)) | None => {}
         }
     }
@@ -142,7 +156,7 @@ impl Connections {
         {
             match connection.upstream {
                 Some(peer) => cx.send(peer, Message::Notice(id, notice)),
-                None => cx.outbox.emit(Event::Notice(id, notice)),
+                None => cx.outbox.emit(Event::Notice(id, notice, Flow::FromSource)),
             }
         }
     }

@@ -25,6 +25,13 @@ pub enum Notice {
     Errors,
 }
 
+/// Which of a lightpath's two signals a notice is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    FromSource,
+    FromDestination,
+}
+
 impl Notice {
     pub const ALL: [Self; 3] = [Self::Weak, Self::Saturated, Self::Errors];
 }

@@ -19,7 +19,7 @@ use rand::rngs::ChaCha8Rng;
 pub use capability::{Capabilities, Capability};
 pub use cause::{Cause, Refusal, Violation};
 pub use chain::{Chain, MAX_CHAIN, has_loop};
-pub use health::{Health, Notice};
+pub use health::{Flow, Health, Notice};
 pub use history::{Change, History};
 pub(crate) use ids::hex_id;
 pub use ids::{

@@ -1,10 +1,12 @@
 //! Regenerators across domains: where they go, who may have them, and what outlasts a fault.
 
+use std::time::Duration;
+
 use super::{ONE_LINK_DB, at_most, demanding, equip, equip_cores, with_reach};
 use crate::domain::{InUse, LinkState, Quality};
 use crate::federation::{
-    Answer, Capabilities, Cause, Diversity, Mode, PathOptions, Query, Rate, ReconfigureError,
-    State, wire,
+    Answer, Capabilities, Cause, Diversity, Message, Mode, Notice, PathOptions, Query, Rate,
+    ReconfigureError, State, wire,
 };
 use crate::service::Command;
 use crate::spectrum::{Grid, SlotSet};
@@ -291,6 +293,22 @@ fn a_store_that_has_forgotten_a_regenerator_offers_none_until_it_keeps_the_light
     net.create_with(demanding("a/core", "c/core")).unwrap();
     net.assert_promises();
     assert_eq!(net.state("a", lightpath.id), Some(State::Active));
+}
+
+#[test]
+fn a_receiver_s_complaint_goes_no_further_than_the_regenerator_that_sends_to_it() {
+    let edges = "a b 100, b c 900, c d 900, d e 100";
+    let mut net = Net::with(edges, 4, |settings| equip_cores(settings, "c", 1));
+    net.create_with(demanding("a/core", "e/core")).unwrap();
+    let (id, ..) = net.pce("a").engine().connections().next().unwrap();
+    net.inject("e", "d", Message::Notice(id, Notice::Weak));
+    net.inject("a", "b", Message::Notice(id, Notice::Weak));
+    net.wait(Duration::from_secs(1));
+    let notices_from = |domain| {
+        let sent = net.sent_by(domain);
+        sent.filter(|sent| sent.message.kind() == "notice").count()
+    };
+    assert_eq!(["b", "c", "d"].map(notices_from), [1, 0, 1]);
 }
 
 /// The transit domain has two ways of equal length, and a pool on one of them.
