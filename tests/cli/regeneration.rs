@@ -169,7 +169,7 @@ fn a_simulation_compares_sizes_of_pool() {
     assert!(
         folder
             .path()
-            .join("out/nsfnet-blocking-by-pool.svg")
+            .join("out/blocking-by-pool.svg")
             .is_file()
     );
 }

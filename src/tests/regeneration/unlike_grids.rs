@@ -1,5 +1,7 @@
 //! Neighbours whose grids differ.
 
+use std::time::Duration;
+
 use super::{at_most, demanding, equip_cores};
 use crate::federation::{Answer, Capabilities, Cause, Hello, LightpathId, Query};
 use crate::service::{Command, Refusal};
@@ -142,12 +144,16 @@ fn every_forgotten_stand_in_is_found_again_whichever_side_has_it_or_forgets() {
                 border.map(|fibre| fibre.used).collect::<Vec<_>>()
             };
             let before = border(&net);
+            // The last checkpoint is still on its way.
+            net.wait(Duration::from_secs(1));
             net.crash(forgetful);
             net.federation.revert_disk(site, empty);
             net.heal();
             for lightpath in &lightpaths {
                 let ticket = net.ask(forgetful, Command::Keep(lightpath.id));
-                assert!(matches!(net.answer(ticket), Answer::Stored));
+                let answer = net.answer(ticket);
+                let case = format!("{} in d0, a pool in {pool}, at {forgetful}", grids[0]);
+                assert!(matches!(answer, Answer::Stored), "{case}: {answer:?}");
             }
             assert_eq!(border(&net), before);
             assert_eq!(net.regenerators_in_use(pool) as usize, lightpaths.len());
