@@ -166,10 +166,5 @@ fn a_simulation_compares_sizes_of_pool() {
         assert_eq!(number(&point["regenerators_per_call"]) > 0.0, has_pools);
         assert_eq!(number(&point["pool_utilisation"]) > 0.0, has_pools);
     }
-    assert!(
-        folder
-            .path()
-            .join("out/blocking-by-pool.svg")
-            .is_file()
-    );
+    assert!(folder.path().join("out/blocking-by-pool.svg").is_file());
 }

@@ -26,6 +26,7 @@ impl OpenRequest {
                 let taken = best.found.connection.path.regenerators();
                 (taken.saturating_sub(1), Pools::Free)
             }
+            Step::Settled(fewest) => (*fewest, Pools::Free),
             Step::Diagnosing(_) => (u8::MAX, Pools::Imagined),
         };
         Some(Box::new(Regeneration {
@@ -48,7 +49,7 @@ impl OpenRequest {
     pub fn is_detour_enough(&self, detour: u8) -> bool {
         let has_alternative = match self.step {
             Step::Transparent => self.may_regenerate() || self.may_widen(),
-            Step::Improving(_) => true,
+            Step::Improving(_) | Step::Settled(_) => true,
             Step::Regenerating | Step::Diagnosing(_) => false,
         };
         has_alternative && detour >= MODEST_DETOUR
@@ -70,7 +71,7 @@ impl OpenRequest {
     #[inline]
     pub fn on_found(&mut self, now: Time, found: Found) -> Outcome {
         match &self.step {
-            Step::Transparent => Outcome::Take(found),
+            Step::Transparent | Step::Settled(_) => Outcome::Take(found),
             Step::Diagnosing(_) => Outcome::NoPath(Cause::NoRegenerator),
             // Its keys could expire on the way.
             Step::Improving(best) if now + now.since(self.attempt_began) >= best.until => {
@@ -84,16 +85,19 @@ impl OpenRequest {
         let path = &found.connection.path;
         // The first step has looked for a path with none.
         if path.regenerators() <= 1 {
-            self.step = Step::Regenerating;
-            return Outcome::Take(found);
+            return self.settle_on(found);
         }
         let is_only_chain = path.chain.len() == 1 || !path.query.via.is_empty();
         let until = match &self.step {
             Step::Improving(best) => best.until,
             _ => now + self.deadline.since(now) / 2,
         };
-        let mode = self.mode;
-        let best = Candidate { found, mode, until };
+        let best = Candidate {
+            found,
+            mode: self.mode,
+            is_widened: self.is_widened,
+            until,
+        };
         self.step = Step::Improving(Box::new(best));
         self.earlier_backtracks = self.backtracks;
         if is_only_chain {
@@ -101,6 +105,12 @@ impl OpenRequest {
             return self.on_mode_failed(Cause::NoRegenerator);
         }
         Outcome::SearchAgain
+    }
+
+    fn settle_on(&mut self, found: Found) -> Outcome {
+        self.step = Step::Settled(found.connection.path.regenerators());
+        self.earlier_backtracks = self.backtracks;
+        Outcome::Take(found)
     }
 
     /// A wider mode asks less of the path, and has a search of its own. Only the last mode's cause
@@ -137,7 +147,12 @@ impl OpenRequest {
             Step::Transparent | Step::Regenerating => Outcome::NoPath(cause),
             Step::Improving(best) => {
                 self.mode = best.mode;
-                Outcome::Take(best.found)
+                self.is_widened = best.is_widened;
+                self.settle_on(best.found)
+            }
+            Step::Settled(_) => {
+                self.begin(Step::Regenerating, 0);
+                Outcome::SearchAgain
             }
             Step::Diagnosing(_) if is_optical(cause) => Outcome::NoPath(cause),
             Step::Diagnosing(earlier) => Outcome::NoPath(earlier),

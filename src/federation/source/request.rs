@@ -159,7 +159,7 @@ impl OpenRequest {
         let modes = match self.step {
             Step::Transparent | Step::Improving(_) => self.asked.transparent_modes(),
             Step::Regenerating => self.asked.rate().map_or(1, |rate| rate.modes().count()),
-            Step::Diagnosing(_) => 0,
+            Step::Settled(_) | Step::Diagnosing(_) => 0,
         };
         self.mode + 1 < modes
     }

@@ -17,6 +17,9 @@ pub enum Step {
     Regenerating,
     /// It has a path, and looks for one with fewer regenerators.
     Improving(Box<Candidate>),
+    /// It has found that this many are the fewest. If that path's channel has been taken meanwhile,
+    /// any path with as few will do.
+    Settled(u8),
     /// Regenerating has failed for this cause. It asks whether more regenerators would have helped.
     Diagnosing(Cause),
 }
@@ -32,6 +35,7 @@ pub struct Found {
 pub struct Candidate {
     pub found: Found,
     pub mode: usize,
+    pub is_widened: bool,
     /// The deadline of the searches for a better one, which leaves time to reserve this.
     pub until: Time,
 }
