@@ -80,4 +80,12 @@ impl Switch for WillingSwitch {
     fn labels(&self, _: Option<u16>) -> Vec<Label> {
         vec![Label(0x2400_0000), Label(0x2400_0001)]
     }
+
+    fn free_regenerator(&self, others: &[CrossConnect]) -> Result<u32, RsvpError> {
+        Ok(others.len() as u32)
+    }
+
+    fn inner_label(&self, like: Label) -> Option<Label> {
+        Some(like)
+    }
 }

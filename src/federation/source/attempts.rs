@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::regenerating::Outcome;
 use super::request::{OpenRequest, Phase, Purpose};
-use super::step::Found;
+use super::step::{Found, MODEST_DETOUR};
 use super::{Context, Next, Source};
 use crate::federation::connection::Reservation;
 use crate::federation::model::{Cause, ConnectionId, LightpathId};
@@ -85,7 +85,9 @@ impl Source {
                 request.on_found(cx.timer.now(), found)
             }
             // The search that was given up may have kept this one from its slots.
-            RoundResult::NoRoundLeft(Cause::NoAnswer) if !request.has_fallback() => {
+            RoundResult::NoRoundLeft(Cause::NoAnswer)
+                if !request.has_alternative() && !request.has_fallback() =>
+            {
                 return self.retry(cx, id.lightpath, Cause::NoAnswer);
             }
             RoundResult::NoRoundLeft(cause)
@@ -101,15 +103,22 @@ impl Source {
                 }
                 request.end_step(cause)
             }
-            RoundResult::Failed(cause, earlier) if request.is_detour_enough(earlier.detour) => {
+            RoundResult::Failed(cause, earlier)
+                if earlier.detour >= MODEST_DETOUR && request.has_alternative() =>
+            {
                 request.on_mode_failed(cause)
             }
             RoundResult::Failed(_, earlier) => return self.next_round(cx, id, Some(earlier)),
         };
+        self.act_on(cx, id.lightpath, outcome)
+    }
+
+    #[inline]
+    fn act_on(&mut self, cx: &mut Context, id: LightpathId, outcome: Outcome) -> Next {
         match outcome {
-            Outcome::SearchAgain => self.attempt(cx, id.lightpath),
+            Outcome::SearchAgain => self.attempt(cx, id),
             Outcome::Take(found) => self.take(cx, found),
-            Outcome::NoPath(cause) => self.on_no_path(cx, id.lightpath, cause),
+            Outcome::NoPath(cause) => self.on_no_path(cx, id, cause),
         }
     }
 

@@ -1,7 +1,7 @@
 //! What a request does after each search, once transparent light has failed. `step` has the plan.
 
 use super::request::{OpenRequest, Purpose};
-use super::step::{Candidate, Found, MODEST_DETOUR, Step};
+use super::step::{Candidate, Found, Step};
 use crate::domain::{Arrivals, Pools};
 use crate::federation::local::Local;
 use crate::federation::model::{Cause, Regeneration};
@@ -45,14 +45,13 @@ impl OpenRequest {
         }
     }
 
-    /// Whether this step would rather end than try a longer detour than this.
-    pub fn is_detour_enough(&self, detour: u8) -> bool {
-        let has_alternative = match self.step {
+    /// Whether the request has another way to go on, so that this step need not try everything.
+    pub fn has_alternative(&self) -> bool {
+        match self.step {
             Step::Transparent => self.may_regenerate() || self.may_widen(),
             Step::Improving(_) | Step::Settled(_) => true,
             Step::Regenerating | Step::Diagnosing(_) => false,
-        };
-        has_alternative && detour >= MODEST_DETOUR
+        }
     }
 
     fn may_regenerate(&self) -> bool {

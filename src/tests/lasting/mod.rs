@@ -19,7 +19,7 @@ const TWO_CHAINS: &str = "s m 1, m t 1, s w 1, w x 1, x y 1, y z 1, z t 1";
 const LONG_CHAIN: &str = "s w x y z t";
 
 impl Net {
-    fn corrupt(&mut self, domain: &str, vice: Vice) {
+    pub(super) fn corrupt(&mut self, domain: &str, vice: Vice) {
         let site = self.at(domain);
         self.federation.conditions.rogue = Some(Rogue { site, vice });
     }

@@ -9,6 +9,7 @@ use crate::federation::{
     ReconfigureError, State, wire,
 };
 use crate::service::Command;
+use crate::sim::faults::Vice;
 use crate::spectrum::{Grid, SlotSet};
 use crate::tests::net::{Net, bar, query, read_topology};
 use crate::topology::{Optics, Pool};
@@ -107,6 +108,20 @@ fn a_modest_detour_is_taken_before_a_regenerator() {
         (second.chain().as_str(), second.path.regenerators()),
         ("a b z", 1)
     );
+}
+
+#[test]
+fn a_silent_transparent_chain_is_gone_round_by_a_regenerator_even_with_one_round() {
+    let edges = "a b 1000, b z 1000, a m 100, m z 100";
+    let mut net = Net::with(edges, 1, |settings| {
+        equip_cores(settings, "b", 1);
+        settings.tuning.detours = vec![0];
+        settings.tuning.near = 0;
+    });
+    net.set_policy("a", "m", |policy| policy.preference = 1);
+    net.corrupt("m", Vice::IgnoresSearches);
+    let lightpath = net.create_with(demanding("a/core", "z/core")).unwrap();
+    assert_eq!(lightpath.chain(), "a b z");
 }
 
 #[test]
