@@ -13,4 +13,4 @@ pub use decibel::{decibels, linear};
 pub use grid::{Grid, GridError, WIDTH_STEP_MHZ};
 pub use label::Label;
 pub use slots::{MAX_SLOTS, Slot, SlotSet};
-pub use translation::{Channels, Meeting, Translation};
+pub use translation::{Channels, Translation};

@@ -20,7 +20,7 @@ pub struct Channels {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Meeting {
+enum Meeting {
     /// Light passes on the same frequency.
     Transparent,
     /// One side regenerates it.
@@ -31,7 +31,7 @@ pub enum Meeting {
 pub struct Translation {
     pub from: Channels,
     pub to: Channels,
-    pub meeting: Meeting,
+    meeting: Meeting,
 }
 
 impl Channels {
@@ -142,6 +142,11 @@ impl Translation {
             Some(to) => Some(translation(*to, Meeting::Transparent)),
             None => Some(translation(*candidates.first()?, Meeting::StandIn)),
         }
+    }
+
+    /// Whether the two grids share no channel for the signal.
+    pub fn uses_stand_ins(&self) -> bool {
+        self.meeting == Meeting::StandIn
     }
 
     pub fn reversed(self) -> Self {

@@ -10,7 +10,7 @@ use crate::domain::LinkId;
 use crate::domain::border_view::BorderLink;
 use crate::federation::model::{Capabilities, Capability, Query, StoreId, Violation};
 use crate::federation::wire::message::LinkSlots;
-use crate::spectrum::{Grid, Meeting, SlotSet, Translation};
+use crate::spectrum::{Grid, SlotSet, Translation};
 use crate::text::{DomainId, Name};
 use crate::time::{RateLimit, Time};
 
@@ -141,7 +141,7 @@ impl Peer {
     #[inline]
     pub fn stand_ins(&self, own: Grid, query: &Query) -> Option<Translation> {
         let translation = query.translation(own, self.unlike_grid()?)?;
-        (translation.meeting == Meeting::StandIn).then_some(translation)
+        translation.uses_stand_ins().then_some(translation)
     }
 
     /// Zero while it is not known.

@@ -7,7 +7,7 @@ use crate::federation::local::Local;
 use crate::federation::model::{Capability, PeerId, Violation, has_loop};
 use crate::federation::peering::Peers;
 use crate::federation::wire::message::Orphan;
-use crate::spectrum::{Channel, Channels, Grid, Meeting, Translation};
+use crate::spectrum::{Channel, Channels, Grid, Translation};
 
 /// Where the neighbour that describes an orphan lies on its chain.
 #[derive(Clone, Copy, PartialEq)]
@@ -103,5 +103,5 @@ fn side(
 /// As the search had them, from the upstream grid to the downstream one.
 fn stand_ins(grid: Grid, width: u16, signal_mhz: u32, downstream: Grid) -> Option<Translation> {
     let translation = Translation::new(Channels { grid, width }, signal_mhz, downstream)?;
-    (translation.meeting == Meeting::StandIn).then_some(translation)
+    translation.uses_stand_ins().then_some(translation)
 }

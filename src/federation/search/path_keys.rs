@@ -8,7 +8,7 @@ use crate::domain::{Need, Quality};
 use crate::federation::connection::Connection;
 use crate::federation::model::{Path, PathKey, PeerId, Regeneration, Violation};
 use crate::federation::wire::message::Reserve;
-use crate::spectrum::{Channel, Meeting, Translation};
+use crate::spectrum::{Channel, Translation};
 
 /// A connection that is yet to take its channel.
 pub struct Expanded {
@@ -60,7 +60,9 @@ impl Searches {
             upstream: Some(peer),
             downstream: sent.downstream,
         });
-        if let (Some(search), Some(own)) = (&sent.regeneration, &keyed.regeneration) {
+        if let Some(search) = &sent.regeneration
+            && let Some(own) = &keyed.regeneration
+        {
             count_regenerators(&mut connection.path, search, own, reserve);
             if tune(cx, &mut connection, own, sent.translation.as_deref()).is_none() {
                 return Ok(None);
@@ -106,7 +108,7 @@ fn tune(
         return None;
     }
     if let Some(translation) = translation
-        && translation.meeting == Meeting::StandIn
+        && translation.uses_stand_ins()
     {
         path.regenerated.as_mut()?.upstream_width = Some(translation.from.width);
     }

@@ -11,7 +11,7 @@ use crate::federation::local::Local;
 use crate::federation::model::{Cause, Path, Query, Remedies};
 use crate::federation::peering::Peer;
 use crate::federation::wire::message::{Reply, Search};
-use crate::spectrum::{Grid, Meeting, Slot, SlotSet, Translation};
+use crate::spectrum::{Grid, Slot, SlotSet, Translation};
 
 /// What can cross to a neighbour of another grid.
 pub struct SharedChannels {
@@ -34,7 +34,7 @@ impl SharedChannels {
         let Some(translation) = visit.query.translation(own, theirs) else {
             return shared;
         };
-        if translation.meeting == Meeting::StandIn {
+        if translation.uses_stand_ins() {
             shared.remedies = Remedies {
                 regeneration: true,
                 odd_width: !own.centres_shared_with(theirs).is_empty(),
@@ -84,7 +84,7 @@ pub fn translate_search(
 ) -> Result<Translation, Cause> {
     let translation = search.query.translation(theirs, own);
     let translation = translation.ok_or(Cause::NoWavelength)?;
-    if translation.meeting == Meeting::StandIn && search.regeneration.is_none() {
+    if translation.uses_stand_ins() && search.regeneration.is_none() {
         return Err(Cause::NoRegenerator);
     }
     search.query = Arc::new(search.query.with_width(theirs, translation.to.width));

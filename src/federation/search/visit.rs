@@ -10,7 +10,7 @@ use crate::federation::model::{
     Cause, Chain, ConnectionId, PathOptions, PeerId, Query, Regeneration, Remedies,
 };
 use crate::federation::wire::message::DeadEnd;
-use crate::spectrum::{Meeting, SlotSet, Translation};
+use crate::spectrum::{SlotSet, Translation};
 use crate::text::DomainId;
 use crate::time::Time;
 
@@ -117,7 +117,7 @@ impl Visit {
     #[inline]
     pub fn stand_ins(&self) -> Option<Translation> {
         let translation = **self.translation.as_ref()?;
-        (translation.meeting == Meeting::StandIn).then_some(translation)
+        translation.uses_stand_ins().then_some(translation)
     }
 
     /// Only the source has them.
