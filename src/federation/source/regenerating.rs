@@ -98,7 +98,7 @@ impl OpenRequest {
             until,
         };
         self.step = Step::Improving(Box::new(best));
-        self.earlier_backtracks = self.backtracks;
+        self.renew_backtrack_budget();
         if is_only_chain {
             // BRPC has found the fewest for this mode.
             return self.on_mode_failed(Cause::NoRegenerator);
@@ -108,7 +108,7 @@ impl OpenRequest {
 
     fn settle_on(&mut self, found: Found) -> Outcome {
         self.step = Step::Settled(found.connection.path.regenerators());
-        self.earlier_backtracks = self.backtracks;
+        self.renew_backtrack_budget();
         Outcome::Take(found)
     }
 
@@ -123,7 +123,7 @@ impl OpenRequest {
         } else {
             return self.end_step(cause);
         }
-        self.earlier_backtracks = self.backtracks;
+        self.renew_backtrack_budget();
         Outcome::SearchAgain
     }
 

@@ -164,11 +164,15 @@ impl OpenRequest {
         self.mode + 1 < modes
     }
 
-    /// Each step, width and mode has a budget of backtracks of its own.
     pub fn begin(&mut self, step: Step, mode: usize) {
         self.step = step;
         self.is_widened = false;
         self.mode = mode;
+        self.renew_backtrack_budget();
+    }
+
+    /// Each step, width and mode has a budget of backtracks of its own.
+    pub fn renew_backtrack_budget(&mut self) {
         self.earlier_backtracks = self.backtracks;
     }
 }
