@@ -51,20 +51,9 @@ impl Connections {
         if cx.local.outline.has_pools {
             need.regeneration = allowance(forgotten);
         }
-        let from = [place(
-            cx.view,
-            forgotten,
-            forgotten.upstream,
-            &query.source,
-            &need,
-        )?];
-        let (exit, slots) = place(
-            cx.view,
-            forgotten,
-            forgotten.downstream,
-            &query.destination,
-            &need,
-        )?;
+        let place_at = |side, end| place(cx.view, forgotten, side, end, &need);
+        let from = [place_at(forgotten.upstream, &query.source)?];
+        let (exit, slots) = place_at(forgotten.downstream, &query.destination)?;
         let to = [Egress::end(exit, slots)];
         let choice = cx
             .view

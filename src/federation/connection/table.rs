@@ -222,9 +222,10 @@ impl Indexes {
     fn add(&mut self, id: ConnectionId, entry: &Entry) {
         if let Some(peer) = entry.connection.upstream {
             let usage = self.usage.get_mut(peer);
-            usage.channels += entry.usage().channels;
-            usage.holds += entry.usage().holds;
-            usage.regenerators += entry.usage().regenerators;
+            let own = entry.usage();
+            usage.channels += own.channels;
+            usage.holds += own.holds;
+            usage.regenerators += own.regenerators;
         }
         if let Some(source) = entry.foreign_source() {
             *self.ending.entry(source.clone()).or_default() += 1;
@@ -241,9 +242,10 @@ impl Indexes {
     fn remove(&mut self, id: ConnectionId, entry: &Entry) {
         if let Some(peer) = entry.connection.upstream {
             let usage = self.usage.get_mut(peer);
-            usage.channels -= entry.usage().channels;
-            usage.holds -= entry.usage().holds;
-            usage.regenerators -= entry.usage().regenerators;
+            let own = entry.usage();
+            usage.channels -= own.channels;
+            usage.holds -= own.holds;
+            usage.regenerators -= own.regenerators;
         }
         if let Some(source) = entry.foreign_source()
             && let Some(count) = self.ending.get_mut(source)
